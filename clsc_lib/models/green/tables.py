@@ -1,0 +1,101 @@
+"""The tables of `green`."""
+
+import math
+
+from ...network.schema import Column, Goal, Leg, Objection, Role, Schema, Table
+
+FIXED_COST = Column("fixed_cost", "Cost of opening the site", "money")
+OPENING_CO2 = Column("opening_co2", "CO2 of opening the site", "CO2", default=0)
+
+SCHEMA = Schema(
+    name="green",
+    title="Cost against CO2, one period",
+    goals=(Goal("cost", "min", "Cost"), Goal("co2", "min", "CO2")),
+    roles=(
+        Role("plants", "Plants", opens=()),
+        Role("customers", "Markets"),
+        Role("collection", "Collection centres", opens=()),
+        Role("disposal", "Disposal sites"),
+    ),
+    legs=(
+        Leg("delivery", "plants", "customers", ("product",)),
+        Leg("return", "customers", "collection", ("product",), reverse=True),
+        Leg("recovery", "collection", "plants", ("product",), reverse=True),
+        Leg("disposal", "collection", "disposal", ("product",), reverse=True),
+    ),
+    tables=(
+        Table(
+            "products",
+            "The products",
+            ("product",),
+            (
+                Column("make_cost", "Cost of making a unit", "money/unit", default=0),
+                Column("recovery_saving", "Saving from recovering a unit", "money/unit", default=0, low=-math.inf),
+                Column("disposal_cost", "Cost of disposing of a unit", "money/unit", default=0, low=-math.inf),
+                Column("disposal_share", "Share of returns that goes to disposal", "share", default=0, high=1),
+            ),
+            defines=("product",),
+        ),
+        Table(
+            "plants",
+            "Candidate plants, which make and recover products",
+            ("plants",),
+            (FIXED_COST, OPENING_CO2, Column("unit_co2", "CO2 of making a unit", "CO2/unit", default=0)),
+            defines=("plants",),
+        ),
+        Table(
+            "plant_capacity",
+            "What an open plant can do",
+            ("plants", "product"),
+            (
+                Column("make_capacity", "Most that it can make", "units"),
+                Column("recover_capacity", "Most that it can recover", "units"),
+            ),
+        ),
+        Table(
+            "collection",
+            "Candidate collection centres",
+            ("collection",),
+            (FIXED_COST, OPENING_CO2, Column("unit_co2", "CO2 of handling a unit", "CO2/unit", default=0)),
+            defines=("collection",),
+        ),
+        Table(
+            "collection_capacity",
+            "What an open collection centre can take",
+            ("collection", "product"),
+            (Column("capacity", "Most returns that it can take", "units"),),
+        ),
+        Table(
+            "disposal",
+            "Disposal sites, which are always open",
+            ("disposal",),
+            (Column("unit_co2", "CO2 of disposing of a unit", "CO2/unit", default=0),),
+            defines=("disposal",),
+        ),
+        Table(
+            "demand",
+            "The markets",
+            ("customers", "product"),
+            (
+                Column("demand", "Units that must be delivered", "units", default=0),
+                Column("returns", "Units that must be collected", "units", default=0),
+            ),
+            defines=("customers",),
+        ),
+        Table(
+            "transport",
+            "Freight rates",
+            ("leg", "product"),
+            (Column("rate", "Cost of carrying a unit one unit of distance", "money/unit/distance"),),
+        ),
+    ),
+    settings=(
+        Column("truck_co2", "CO2 of a truck for each unit of distance", "CO2/distance", default=0),
+        Column("truck_load", "Units in a truck", "units", default=100),
+    ),
+    check=lambda network: (
+        [Objection("settings", "a truck must hold more than 0 units", "truck_load")]
+        if network.settings["truck_load"] == 0
+        else []
+    ),
+)
