@@ -1,0 +1,1 @@
+"""Metaheuristics. They see an `Encoding` and nothing else; only `driver` and `polish` know of networks."""
