@@ -1,0 +1,135 @@
+"""Writing files whole or not at all, with users' text kept as text."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .errors import InputError
+
+# A spreadsheet runs CSV text that starts like this. An apostrophe in front stops it; text that already has
+# apostrophes there gets one more, so that taking one off always gives back what was written.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SHEET_ROWS = 1_048_576
+
+
+@contextmanager
+def atomic(path: str | Path) -> Iterator[Path]:
+    """Yield a path that does not exist yet. The file or folder made there becomes `path` if the block succeeds.
+
+    A folder is merged into one that exists: files of the same name are replaced, and all others are kept.
+    """
+    target = Path(path).resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    stage = Path(tempfile.mkdtemp(prefix=".clsc-", dir=target if target.is_dir() else target.parent))
+    try:
+        draft = stage / (target.name or "draft")
+        yield draft
+        moves = list(_moves(draft, target))  # every clash is found before anything moves
+        for source, destination in moves:
+            os.replace(source, destination)
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _moves(draft: Path, target: Path) -> Iterator[tuple[Path, Path]]:
+    if target.exists() and target.is_dir() != draft.is_dir():
+        found, wanted = ("folder", "file") if target.is_dir() else ("file", "folder")
+        raise InputError(f"{target} is a {found}, so a {wanted} cannot be written there. Choose another name.")
+    if target.is_dir():
+        for child in sorted(draft.iterdir()):
+            yield from _moves(child, target / child.name)
+    else:
+        yield draft, target
+
+
+def _protect(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unprotect(text: str) -> str:
+    """Take off the apostrophe that `write_csv` puts before text that looks like a formula."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
+    """Write a table without its index, with floats in full."""
+    safe = frame.rename(columns=_protect)
+    for position, dtype in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_protect))
+    text = safe.to_csv(index=False, lineterminator="\n")
+    with atomic(path) as draft:  # Excel needs the mark to see that anything beyond ASCII is UTF-8
+        draft.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
+
+
+def read_csv(path: str | Path, text_columns: Iterable[str] = ()) -> pd.DataFrame:
+    """Read what `write_csv` wrote. Text columns stay text, with "" for a blank; elsewhere a blank is NaN."""
+    text = {_protect(name) for name in text_columns}
+    header = pd.read_csv(path, nrows=0).columns
+    frame = pd.read_csv(
+        path,
+        dtype={name: str for name in header if name in text},
+        keep_default_na=False,
+        na_values={name: [""] for name in header if name not in text},
+        float_precision="round_trip",
+    )
+    for name in frame.columns:
+        if isinstance(frame[name].dtype, pd.StringDtype):
+            frame[name] = frame[name].map(unprotect, na_action="ignore").astype(str)
+    return frame.rename(columns=unprotect)
+
+
+def write_workbook(sheets: Mapping[str, pd.DataFrame], path: str | Path) -> None:
+    """Write a sheet for each table, without its index. Text is never a formula, and infinity is the text `inf`."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    for name, frame in sheets.items():
+        if len(frame) >= _SHEET_ROWS:
+            raise InputError(f"The table {name} has {len(frame):,} rows, more than a sheet holds. Write CSV files.")
+    with atomic(path) as draft:
+        book = Workbook(write_only=True)
+        bold = Font(bold=True)
+        for name, frame in sheets.items():
+            sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", "_", name)[:31])
+            sheet.freeze_panes = "A2"
+            for position, title in enumerate(frame.columns):
+                longest = max(len(str(cell)) for cell in [title, *frame.iloc[:200, position]])
+                sheet.column_dimensions[get_column_letter(position + 1)].width = min(max(longest + 3, 10), 90)
+            header = [_cell(sheet, str(title)) for title in frame.columns]
+            for cell in header:
+                cell.font = bold
+            sheet.append(header)
+            for row in frame.itertuples(index=False, name=None):
+                sheet.append([_cell(sheet, value) for value in row])
+        book.save(draft)
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return None
+    if pd.api.types.is_bool(value) or pd.api.types.is_integer(value):
+        return value
+    if isinstance(value, float) and math.isfinite(value):
+        cell = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl would round to 16 digits; a float needs 17
+        cell.data_type = "n"
+        return cell
+    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value))  # XML cannot hold these
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type = "s"
+    if _FORMULA.match(text):
+        cell.quotePrefix = True  # and it stays text when the cell is edited
+    return cell

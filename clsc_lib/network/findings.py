@@ -1,0 +1,96 @@
+"""What is wrong with a network's tables. Checks add to a log and go on, so that a user sees everything at once."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+
+LISTED = 50  # of one kind in one column; the rest are counted
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One problem. `where` is a file, sheet or table, and `row` is the number that its user sees."""
+
+    where: str
+    cause: str
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.where]
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        if self.value is not None:
+            place.append(f"value {self.value!r}")
+        return f"{', '.join(place)}: {self.cause}"
+
+
+class InputWarning(UserWarning):
+    """Something in a network's tables was passed over or filled in."""
+
+
+class NetworkError(InputError):
+    """A network's tables are wrong. `problems` lists every error found, and `warnings` the lesser findings."""
+
+    def __init__(self, problems: Sequence[Finding], warnings: Sequence[Finding] = ()) -> None:
+        super().__init__(tuple(problems), tuple(warnings))
+        self.problems, self.warnings = tuple(problems), tuple(warnings)
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return str(self.problems[0])
+        return "\n  ".join([f"The network has {len(self.problems)} problems:", *map(str, self.problems)])
+
+
+def shown(value: Any) -> str:
+    """A cell as a message quotes it."""
+    text = f"{value:.15g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= 60 else f"{text[:59]}…"
+
+
+@dataclass
+class Log:
+    errors: list[Finding] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
+
+    def error(self, where: str, cause: str, row: Any = None, column: str | None = None, value: Any = None) -> None:
+        self.errors.append(_finding(where, cause, row, column, value))
+
+    def warn(self, where: str, cause: str, row: Any = None, column: str | None = None, value: Any = None) -> None:
+        self.warnings.append(_finding(where, cause, row, column, value))
+
+    def each(self, where: str, items: Sequence[Any] | Any, column: str | None = None) -> Iterable[Any]:
+        """The first few of many like errors. After them, one more error counts the rest."""
+        yield from items[:LISTED]
+        if len(items) > LISTED:
+            self.error(where, f"and {len(items) - LISTED:,} more like the last", column=column)
+
+    def cells(self, where: str, column: str, cells: Any, cause: str | Callable[[Any], str]) -> None:
+        """An error for each cell of a Series indexed by row."""
+        for position in self.each(where, range(len(cells)), column):
+            value = cells.iloc[position]
+            self.error(where, cause if isinstance(cause, str) else cause(value), cells.index[position], column, value)
+
+    def stop_if_wrong(self) -> None:
+        if self.errors:
+            self.close()
+
+    def close(self) -> None:
+        """Issue the warnings, and raise the errors."""
+        notes, problems = list(dict.fromkeys(self.warnings)), list(dict.fromkeys(self.errors))
+        for note in notes:  # attributed to the user's table: a line of our source would tell them nothing
+            warnings.warn_explicit(InputWarning(note), InputWarning, "clsc", 0, module="clsc_lib")
+        if problems:
+            raise NetworkError(problems, notes)
+
+
+def _finding(where: str, cause: str, row: Any, column: str | None, value: Any) -> Finding:
+    return Finding(where, cause, None if row is None else int(row), column, None if value is None else shown(value))

@@ -1,0 +1,31 @@
+"""Writing a network's tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import InputError
+from ..files import atomic, write_csv, write_workbook
+from .names import match
+
+
+def save_tables(tables: Mapping[str, pd.DataFrame], known: Iterable[str], path: Path) -> None:
+    """Write a workbook, or a folder in which no table of an earlier network is left to be read with this one."""
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(tables, path)
+        return
+    if path.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods") and not path.is_dir():
+        raise InputError(f"{path}: a network is written as a workbook that ends in .xlsx, or as a folder.")
+    names = [*known, *tables]
+    earlier = [file for file in path.glob("*") if file.suffix.lower() == ".csv" and match(file.stem, names)]
+    with atomic(path) as draft:
+        draft.mkdir()
+        for name, frame in tables.items():
+            write_csv(frame, draft / f"{name}.csv")
+    for file in earlier:
+        name = match(file.stem, tables)
+        if name is None or not file.samefile(path / f"{name}.csv"):
+            file.unlink()
