@@ -1,0 +1,61 @@
+"""The best genomes that a search has met."""
+
+import moocore
+import numpy as np
+
+CAPACITY = 1000
+BATCH = 512
+
+
+def spread_out(costs: np.ndarray, count: int) -> np.ndarray:
+    """At most `count` rows of a front: first its ends, then always the point farthest from those taken."""
+    spans = np.ptp(costs, axis=0)
+    points = costs / np.where(spans > 0, spans, 1)
+    ends = list(dict.fromkeys(costs.argmin(axis=0).tolist()))
+    taken: list[int] = []
+    distance = np.full(len(points), np.inf)
+    while len(taken) < min(count, len(points)):
+        taken.append(ends[len(taken)] if len(taken) < len(ends) else int(distance.argmax()))
+        distance = np.minimum(distance, ((points - points[taken[-1]]) ** 2).sum(axis=1))
+        distance[taken[-1]] = -1
+    return np.array(taken, dtype=int)
+
+
+class Archive:
+    """The distinct non-dominated points, or with one objective the best one. Costs are all to be minimised.
+
+    `signs` turn all the objectives into costs: those that are not searched for break ties.
+    """
+
+    def __init__(self, signs: np.ndarray, searched: int) -> None:
+        self.signs = signs
+        self.genomes: list[np.ndarray] = []
+        self.values = np.empty((0, len(signs)))
+        self.costs = np.empty((0, searched))
+        self._waiting: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+        self._rows_waiting = 0
+
+    def offer(self, genomes: np.ndarray, values: np.ndarray, costs: np.ndarray) -> None:
+        """Note some genomes. They are sorted out in batches: one at a time costs more than decoding them."""
+        self._waiting.append((genomes.copy(), values, costs.copy()))
+        self._rows_waiting += len(genomes)
+        if self._rows_waiting >= BATCH:
+            self.update()
+
+    def update(self) -> None:
+        """Take in what was offered."""
+        if not self._waiting:
+            return
+        new, values, costs = (np.concatenate(part) for part in zip(*self._waiting, strict=True))
+        # The new come first and so win ties: a leader can then drift across a plateau.
+        values, costs = np.concatenate([values, self.values]), np.concatenate([costs, self.costs])
+        kept = np.flatnonzero(np.isfinite(values).all(axis=1))
+        if costs.shape[1] == 1:
+            kept = kept[np.lexsort((*(values[kept] * self.signs).T[::-1], costs[kept, 0]))[:1]]
+        elif len(kept):
+            kept = kept[moocore.is_nondominated(costs[kept])]
+        if len(kept) > CAPACITY:
+            kept = kept[spread_out(costs[kept], CAPACITY * 3 // 4)]
+        genomes = [new[row].copy() if row < len(new) else self.genomes[row - len(new)] for row in kept.tolist()]
+        self.genomes, self.values, self.costs = genomes, values[kept], costs[kept]
+        self._waiting, self._rows_waiting = [], 0

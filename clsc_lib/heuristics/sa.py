@@ -1,0 +1,67 @@
+"""Simulated annealing.
+
+A temperature is in thousandths of an objective's spread, so that one setting suits any unit of money.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from .run import Run
+
+SAMPLE = 30  # random genomes that show each objective's spread; the chains start from the best of them
+COOLED = 0.01  # the last temperature as a share of the first, unless `cooling` is given
+
+
+def sa(
+    run: Run,
+    *,
+    neighbours: int = 96,
+    temperature: float = 30.0,
+    cooling: float | None = None,
+    chains: int | None = None,
+) -> None:
+    """`neighbours` are tried at each temperature, shared among the chains: by default one, or eight for a front."""
+    chains = chains or min(neighbours, 1 if run.objectives == 1 else 8)
+    weights = run.weights(chains)
+    keys, costs = run.start(SAMPLE)
+    best = run.scores(costs, weights).argmin(axis=1)
+    keys, costs = keys[best], costs[best]
+    for _ in run.iterations():
+        anneal(run, keys, costs, weights, cooled(run, temperature, cooling), math.ceil(neighbours / chains))
+
+
+def cooled(run: Run, temperature: float, cooling: float | None) -> float:
+    """Today's temperature. Without a factor for each iteration, it falls at the pace that the budget is used."""
+    return temperature * (COOLED**run.progress if cooling is None else cooling**run.iteration)
+
+
+def anneal(run: Run, keys: np.ndarray, costs: np.ndarray, weights: np.ndarray, temperature: float, steps: int) -> None:
+    """Walk each row of keys for some steps at one temperature, in place."""
+    # Accepting a rise with probability exp(−rise / T) is accepting any rise below an exponential draw of mean T.
+    tolerances = run.random.exponential(temperature / 1000, (steps, len(keys)))
+    scaled = weights / run.scale
+    for tolerance in tolerances:
+        trials = run.neighbours(keys)
+        _accept(keys, costs, trials, run.evaluate(trials), scaled, tolerance)
+
+
+@njit(cache=True)
+def _accept(
+    keys: np.ndarray,
+    costs: np.ndarray,
+    trials: np.ndarray,
+    trial_costs: np.ndarray,
+    weights: np.ndarray,
+    tolerance: np.ndarray,
+) -> None:
+    for chain in range(len(keys)):
+        rise = 0.0
+        for column in range(costs.shape[1]):
+            rise += weights[chain, column] * (trial_costs[chain, column] - costs[chain, column])
+        if rise <= tolerance[chain]:
+            for gene in range(keys.shape[1]):  # loops compile in a fraction of the time that slices take
+                keys[chain, gene] = trials[chain, gene]
+            for column in range(costs.shape[1]):
+                costs[chain, column] = trial_costs[chain, column]
