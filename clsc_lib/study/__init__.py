@@ -1,0 +1,6 @@
+"""What a notebook needs to reproduce a paper: stored sweeps, exhibits, and claims with computed verdicts."""
+
+from .study import Study
+from .sweeps import SweepError, sweep
+
+__all__ = ["Study", "SweepError", "sweep"]

@@ -1,0 +1,277 @@
+"""A notebook's run: its settings, sweeps, exhibits and claims, saved under one folder."""
+
+import inspect
+import io
+import os
+import re
+import textwrap
+import time
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from ..errors import InputError, unknown
+from ..files import atomic, write_csv
+from ..resources import DATA
+from . import claims, manifest, showing
+from .store import make_ignored
+from .sweeps import DEFAULT_OUTPUT, Grid, expand, sweep
+from .text import Formats, as_text, flat, formatted
+from .workers import count_workers
+
+PROFILES = ("quick", "paper")
+SOLVERS = ("auto", "gurobi", "highs", "scip")
+Choice = TypeVar("Choice")
+
+
+class Study:
+    """Make one in the cell after a notebook's parameters, and call `finish` in its last.
+
+    Exhibits go to `out_dir/name`, and stored runs to `out_dir/store`. Without an `out_dir`, that is
+    `clsc-output/PROFILE` in the working folder, which git ignores.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        profile: str = "quick",
+        out_dir: str | Path = "",
+        seed: int = 1,
+        solver: str = "auto",
+        scheduler: str = "",
+        workers: int = 0,
+    ) -> None:
+        if not re.fullmatch(r"\w[\w.-]*", name) or name == "store":
+            raise InputError(f"A study's name is its folder's too, so {name!r} will not do: use letters, digits and _.")
+        if profile not in PROFILES:
+            raise unknown("profile", profile, PROFILES)
+        if solver not in SOLVERS:
+            raise unknown("solver", solver, SOLVERS)
+        if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
+            raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
+        self.name, self.profile, self.seed, self.solver = name, profile, seed, solver
+        self.scheduler, self.workers = scheduler, count_workers(workers)
+        self._default_output = not out_dir
+        self.out_dir = Path(out_dir or DEFAULT_OUTPUT / profile).expanduser().resolve()
+        self.folder = self.out_dir / name
+        self._parameters = _notebook_parameters() | {"profile": profile, "seed": seed, "solver": solver}
+        self._started, self._clock = datetime.now(UTC), time.perf_counter()
+        self._sweeps: list[dict[str, Any]] = []
+        # Keyed by what they say, so that running a cell again replaces its entries.
+        self._exhibits: dict[tuple[str, str, str], dict[str, Any]] = {}
+        self._claims: dict[tuple[str, str], tuple[dict[str, str], bool]] = {}
+        self._departures: dict[str, dict[str, str]] = {}
+        self._opened = False
+        _use_style()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A swept function that reads the study gets its settings, and its key does not move with each exhibit."""
+        return {name: getattr(self, name) for name in ("name", "profile", "seed", "solver")}
+
+    def pick(self, *, quick: Choice, paper: Choice) -> Choice:
+        """The value for this run's profile."""
+        return quick if self.profile == "quick" else paper
+
+    def seeds(self, count: int) -> list[int]:
+        """Seeds for repeated runs. A longer list starts with the shorter, and another `seed` gives other ones."""
+        return [self.seed * 1000 + run % 1000 + run // 1000 * 10**9 for run in range(count)]
+
+    def published(self, table: str, model: str | None = None, **options: Any) -> pd.DataFrame:
+        """A table of the paper, such as "table4". Options go to `pandas.read_csv`."""
+        files = {path.stem: path for path in sorted((DATA / (model or self.name) / "published").glob("*.csv"))}
+        if table not in files:
+            raise unknown("published table", table, files)
+        return pd.read_csv(files[table], **options)
+
+    def sweep(self, function: Callable[..., Any], grid: Grid, /, **fixed: Any) -> pd.DataFrame:
+        """`sweep`, with this run's store, workers and scheduler. `workers=1` runs this one sweep in series."""
+        points = expand(grid)
+        if self._default_output:
+            make_ignored(self.out_dir.parent)
+        store = os.environ.get("CLSC_STORE") or self.out_dir / "store"
+        options = {"store": store, "scheduler": self.scheduler, "workers": self.workers} | fixed
+        table = sweep(function, points, **options)
+        seeds = {
+            value
+            for point in points
+            for name, value in (fixed | point).items()
+            if "seed" in name and isinstance(value, int)
+        }
+        self._sweeps.append(
+            {"function": getattr(function, "__name__", ""), "runs": len(points), "seeds": _spans(seeds)}
+        )
+        return table
+
+    def source(self, *functions: Any) -> None:
+        """Show the code of functions, classes or modules."""
+        showing.source("\n\n\n".join(textwrap.dedent(inspect.getsource(one)).strip() for one in functions))
+
+    def table(
+        self,
+        exhibit: str,
+        frame: pd.DataFrame | pd.Series,
+        caption: str,
+        *,
+        formats: Formats | None = None,
+        volatile: bool | Sequence[str] = False,
+    ) -> None:
+        """Save a table in full and show it rounded. nbval skips the `volatile` columns (all, if True)."""
+        frame = flat(frame)
+        skipped = list(frame.columns) if volatile is True else list(volatile or ())
+        for column in [*(formats or ()), *skipped]:
+            if column not in frame.columns:
+                raise unknown("column", column, frame.columns)
+        cells = formatted(frame, formats or {})
+        write_csv(frame, self._add(exhibit, "table", caption, ".csv", formats=dict(formats or {})))
+        showing.table(exhibit, caption, cells, skipped)
+
+    def figure(self, exhibit: str, figure: Any, caption: str) -> None:
+        """Save and show a matplotlib Figure, or the one that holds an Axes or a seaborn grid."""
+        from matplotlib import pyplot
+
+        figure, png = figure.figure, io.BytesIO()
+        figure.savefig(png, format="png", dpi=110, bbox_inches="tight", metadata={"Software": None})
+        pyplot.close(figure)
+        with atomic(self._add(exhibit, "figure", caption, ".png")) as temporary:
+            temporary.write_bytes(png.getvalue())
+        showing.figure(exhibit, caption, png.getvalue())
+
+    def exact(
+        self, exhibit: str, claim: str, published: Any, ours: Any, *,
+        decimals: int | None = None, tolerance: float | None = None, note: str = "", volatile: bool = False,
+    ) -> None:  # fmt: skip
+        """`reproduced` if our value, or each of a list, is the paper's to `decimals` places or within `tolerance`."""
+        self._claim(exhibit, claim, claims.exact(published, ours, decimals, tolerance), note, volatile)
+
+    def within(
+        self, exhibit: str, claim: str, published: float, draws: Any, coverage: float = 0.95, *,
+        note: str = "", volatile: bool = False,
+    ) -> None:  # fmt: skip
+        """`consistent` if the paper's value lies in the central share `coverage` of our draws."""
+        self._claim(exhibit, claim, claims.within(published, draws, coverage), note, volatile)
+
+    def trend(
+        self, exhibit: str, claim: str, published: Any, ours: Any, holds: Any, *,
+        all_inputs_published: bool = False, note: str = "", volatile: bool = False,
+    ) -> None:  # fmt: skip
+        """`consistent` if the test `holds`; `reproduced` if it also rests on nothing but the paper's own inputs."""
+        agreeing = claims.REPRODUCED if all_inputs_published else claims.CONSISTENT
+        self._claim(exhibit, claim, claims.trend(published, ours, holds, agreeing), note, volatile)
+
+    def unchecked(
+        self, exhibit: str, claim: str, published: Any, ours: Any, note: str, *, volatile: bool = False
+    ) -> None:
+        """`not checkable`: the note says which data is neither printed nor bounded."""
+        self._claim(
+            exhibit, claim, claims.Finding(as_text(published), as_text(ours), claims.NOT_CHECKABLE), note, volatile
+        )
+
+    def departure(self, printed: str, used: str, evidence: str) -> None:
+        """Where we do not follow the printed text, with evidence that the notebook has just computed."""
+        self._departures[printed] = {"printed": printed, "used": used, "evidence": evidence}
+        showing.departure(printed, used, evidence)
+
+    @property
+    def claims(self) -> pd.DataFrame:
+        return pd.DataFrame([row for row, _ in self._claims.values()], columns=claims.COLUMNS)
+
+    def finish(self) -> None:
+        """Write claims.csv and the manifest, and show the verdicts."""
+        self._open()
+        write_csv(self.claims, self.folder / "claims.csv")
+        self._write_manifest(finished=True)
+        if self._claims:
+            counts = self.claims["verdict"].value_counts()
+            score = ", ".join(f"{counts[verdict]} {verdict}" for verdict in claims.VERDICTS if verdict in counts)
+            steady = [not volatile for _, volatile in self._claims.values()]
+            showing.verdicts(f"Profile {self.profile}: {score}.", self.claims.drop(columns=["model", "note"]), steady)
+
+    def _claim(self, exhibit: str, claim: str, finding: Any, note: str, volatile: bool) -> None:
+        values = (
+            self.name,
+            exhibit,
+            claim,
+            finding.published,
+            finding.ours,
+            finding.verdict,
+            f"{finding.test} {note}".strip(),
+        )
+        row = dict(zip(claims.COLUMNS, values, strict=True))
+        self._claims[exhibit, claim] = row, volatile
+        showing.claim(row, volatile)
+
+    def _add(self, exhibit: str, kind: str, caption: str, suffix: str, **details: Any) -> Path:
+        """Record one part of an exhibit, and return the path for its file."""
+        self._open()
+        known = self._exhibits.get((exhibit, kind, caption))
+        stem = re.sub(r"[^a-z0-9]+", "-", exhibit.lower()).strip("-")[:60] or kind
+        taken = {"claims.csv", *(entry["file"] for entry in self._exhibits.values() if entry is not known)}
+        names = [stem + suffix, *(f"{stem}-part-{part}{suffix}" for part in range(2, len(taken) + 2))]
+        file = next(name for name in names if name not in taken)
+        entry = {"exhibit": exhibit, "kind": kind, "caption": caption, "file": file, **details}
+        self._exhibits[exhibit, kind, caption] = entry
+        self._write_manifest(finished=False)
+        return self.folder / file
+
+    def _open(self) -> None:
+        """Before the first write, clear what an earlier run made here, so that two runs' exhibits never mix."""
+        if self._opened:
+            return
+        if self._default_output:
+            make_ignored(self.out_dir.parent)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        if earlier := manifest.read(self.folder):
+            for file in ["claims.csv", *(entry["file"] for entry in earlier["exhibits"])]:
+                (self.folder / Path(file).name).unlink(missing_ok=True)
+        self._opened = True
+
+    def _write_manifest(self, finished: bool) -> None:
+        record = {
+            "name": self.name,
+            "finished": finished,
+            "started": self._started.isoformat(timespec="seconds"),
+            "seconds": round(time.perf_counter() - self._clock, 1),
+            "parameters": self._parameters,
+            "workers": "Dask cluster" if self.scheduler else self.workers,
+            **manifest.environment(),
+            "sweeps": self._sweeps,
+            "exhibits": list(self._exhibits.values()),
+            "departures": list(self._departures.values()),
+        }
+        manifest.write(self.folder, record)
+
+
+def _use_style() -> None:
+    try:
+        from ..plots import use_style
+    except ImportError:
+        return
+    use_style()
+
+
+def _spans(seeds: set[int]) -> str:
+    """Seeds in short: "1-3, 7"."""
+    starts, ends = sorted(s for s in seeds if s - 1 not in seeds), sorted(s for s in seeds if s + 1 not in seeds)
+    return ", ".join(str(start) if start == end else f"{start}-{end}" for start, end in zip(starts, ends, strict=True))
+
+
+def _notebook_parameters() -> dict[str, Any]:
+    """The literals defined so far, which are the notebook's parameters. Those that only name places are left out."""
+    from IPython import get_ipython
+
+    def literal(value: Any) -> bool:
+        if isinstance(value, dict):
+            return all(isinstance(name, str) for name in value) and literal(list(value.values()))
+        return (
+            all(map(literal, value)) if isinstance(value, list | tuple) else isinstance(value, str | int | float | None)
+        )
+
+    shell = get_ipython()
+    if shell is None:
+        return {}
+    skipped = {*shell.user_ns_hidden, "out_dir", "scheduler", "workers"}
+    return {name: v for name, v in shell.user_ns.items() if name[0] != "_" and name not in skipped and literal(v)}

@@ -1,0 +1,49 @@
+"""Numbers and tables as text, rounded so that a solver's last digits do not show."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+Formats = Mapping[str, str]
+
+
+def as_text(value: Any) -> str:
+    """Whole numbers in full; others to four significant digits, but never dropping one before the point."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index):
+        return ", ".join(map(as_text, value))
+    if value is None or value is pd.NA or (isinstance(value, Real) and math.isnan(value)):
+        return ""
+    if isinstance(value, Integral):
+        return f"{value:,}" if abs(int(value)) >= 10_000 else str(value)
+    if isinstance(value, Real):
+        number = round(float(value), 9) + 0.0  # adding zero turns -0.0 into 0.0
+        return f"{number:,.0f}" if abs(number) >= 999.95 else f"{number:.4g}"
+    return str(value)
+
+
+def flat(frame: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """One header row and no index: row labels become columns, unless they are only row numbers."""
+    frame = frame.to_frame(frame.name or "value") if isinstance(frame, pd.Series) else frame
+    names = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in frame.columns]
+    frame = frame.set_axis(names, axis="columns")
+    if not any(frame.index.names) and pd.api.types.is_integer_dtype(frame.index):
+        return frame.reset_index(drop=True)
+    labels = [str(name) if name else " " * (level + 1) for level, name in enumerate(frame.index.names)]
+    return frame.reset_index(names=labels, allow_duplicates=True)
+
+
+def formatted(frame: pd.DataFrame, formats: Formats) -> pd.DataFrame:
+    """Every cell as text. `formats` gives a column its own, such as "{:.1%}"."""
+
+    def cell(column: str, value: Any) -> str:
+        plain = as_text(value)
+        return formats[column].format(value) if plain and column in formats and not isinstance(value, str) else plain
+
+    rows = [[cell(*pair) for pair in zip(frame.columns, row, strict=True)] for row in frame.itertuples(index=False)]
+    return pd.DataFrame(rows, columns=frame.columns, dtype=str)
