@@ -39,7 +39,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"error: {error}", file=sys.stderr)
             unsolved = isinstance(error, NoSolutionError | AuditError)
             if as_json:
-                print(json.dumps({"status": "no_solution" if unsolved else "error", "error": str(error)}), file=args.stdout)
+                print(
+                    json.dumps({"status": "no_solution" if unsolved else "error", "error": str(error)}),
+                    file=args.stdout,
+                )
             return NO_SOLUTION if unsolved else BAD_INPUT
         except KeyboardInterrupt:
             print("Interrupted.", file=sys.stderr)

@@ -1,0 +1,41 @@
+"""The models, and the registry by which everything else finds them."""
+
+from __future__ import annotations
+
+from importlib import import_module, metadata
+from typing import TYPE_CHECKING
+
+from ..errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from .model import Model
+
+PAPERS = ("green", "robust", "dynamic", "reverse", "sustainable")  # each is a package here, with a MODEL
+
+_registered: dict[str, Model] = {}
+
+
+def _plugins() -> dict[str, metadata.EntryPoint]:
+    return {point.name: point for point in metadata.entry_points(group="clsc.models")}
+
+
+def names() -> list[str]:
+    """The papers' models, then those of `register` and of installed packages."""
+    return list(dict.fromkeys([*PAPERS, *_registered, *_plugins()]))
+
+
+def register(model: Model) -> None:
+    """Make a model of your own known by its schema's name."""
+    if model.schema.name in PAPERS:
+        raise InputError(f"{model.schema.name!r} is a paper's model. Give yours another name.")
+    _registered[model.schema.name] = model
+
+
+def lookup(name: str) -> Model:
+    if name in PAPERS:
+        return import_module(f"{__name__}.{name}").MODEL
+    if name in _registered:
+        return _registered[name]
+    if name in (plugins := _plugins()):
+        return plugins[name].load()
+    raise unknown("model", name, names())

@@ -1,0 +1,165 @@
+"""The functions that users call. They join the registry of models to the parts that know no model."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .errors import InputError, NoSolutionError, unknown
+from .fronts.exact import trace
+from .fronts.front import Front, load_front
+from .fronts.weighted import Weighting
+from .models import lookup
+from .network import Network, read_network
+from .network.schema import Schema
+from .solving import storage
+from .solving.audit import inspect as inspect_tables
+from .solving.formulation import NetworkProblem
+from .solving.plan import Plan, from_tables
+from .solving.problem import Problem
+from .solving.result import Result, disagreements
+from .solving.session import Session, check_time_limit
+
+
+def load(model: str, source: Any, settings: Mapping[str, Any] | None = None) -> Network:
+    """Read a network from a folder of CSV files, a workbook or a dict of DataFrames. `settings` override its own."""
+    return read_network(_schema(model), source, settings)
+
+
+def generate(model: str, size: int = 1, seed: int = 1, **options: Any) -> Network:
+    """Draw a network like the paper's problem number `size`."""
+    generator = lookup(model).generate
+    if generator is None:
+        raise InputError(f"The model {model} has no generator.")
+    if seed < 0:
+        raise InputError(f"A seed is a whole number from 0 up, not {seed}.")
+    _check_options(generator, options, given=2)
+    return generator(size, seed, **options)
+
+
+def build(network: Network, **options: Any) -> NetworkProblem:
+    """Formulate a network. `problem.model` is a gurobipy model, to which you may add rows before solving."""
+    if not isinstance(network, Network):
+        raise InputError(f"Expected a network, from `load` or `generate`, and got {type(network).__name__}.")
+    model = lookup(network.schema.name)
+    _check_options(model.formulate, options, given=1)
+    problem = NetworkProblem(network)
+    model.formulate(problem, **options)
+    problem._auditor, problem._review, problem._shortcuts = model.audit, model.review, model.shortcuts
+    problem._built = problem._form()
+    return problem
+
+
+def solve(
+    problem: Network | Problem,
+    objective: str | None = None,
+    *,
+    solver: str = "auto",
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    design: Result | str | Path | None = None,
+    break_ties: bool = True,
+    plain: bool = False,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find the best plan for one objective, by default the first.
+
+    `design` is a result, or its folder: its sites are kept and only the flows are chosen anew.
+    `break_ties` spends further solves on the other objectives, among the optima. `plain` turns all shortcuts off.
+    Ctrl-C stops the solve and returns the best plan so far.
+    """
+    check_time_limit(time_limit)
+    with _as_problem(problem) as built:
+        session = Session(built, solver, gap, threads, plain, progress)
+        weights = {objective or next(iter(built.objectives)): 1.0}
+        result = session.optimise(weights, time_limit=time_limit, break_ties=break_ties, design=_design(built, design))
+        review = built._review if isinstance(built, NetworkProblem) else None
+    return review(result) if review and result.has_plan else result
+
+
+def pareto(
+    problem: Network | Problem,
+    points: int = 11,
+    *,
+    method: str = "augmecon2",
+    step: float | None = None,
+    objective: str | None = None,
+    weights: Iterable[Weighting] | None = None,
+    payoff: pd.DataFrame | None = None,
+    solver: str = "auto",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    design: Result | str | Path | None = None,
+    plain: bool = False,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Front:
+    """Trace the trade-off between the objectives.
+
+    `augmecon2` and `epsilon` optimise `objective` and cap each other one: at `points` even steps or, with `step`, at
+    that distance past each plan found. Whole objectives and `step=1` give the complete front.
+    `weighted` and `lp_metric` take `points` even weights, or a list of `weights`; `lp_metric` scales by the
+    payoff table, or by another front's `payoff`. `time_limit` is for the whole front. The gap is 1e-6, or 0 with `step`.
+    """
+    check_time_limit(time_limit)
+    gap = (1e-6 if step is None else 0.0) if gap is None else gap
+    with _as_problem(problem) as built:
+        session = Session(built, solver, gap, threads, plain, progress)
+        if (held := _design(built, design)) is not None:
+            session.form = session.form.fixed(session.switches, session.design_vector(held))
+        return trace(session, method, points, step, objective, weights, payoff, time_limit)
+
+
+def audit(result: Result) -> list[str]:
+    """Check a result's tables against its network, without any formulation. An empty list means that all holds."""
+    if result.network is None or not result.has_plan:
+        raise NoSolutionError("Only a plan for a network can be audited.")
+    ledger = inspect_tables(result.network, result.tables, lookup(result.network.schema.name).audit)
+    return ledger.faults + disagreements(ledger, result.objectives)
+
+
+def load_result(path: str | Path) -> Result | Front:
+    """Open what `Result.save`, `Front.save` or `--out` wrote."""
+    is_front = (Path(path) / storage.MANIFESTS["front"]).is_file()
+    return (load_front if is_front else storage.load_result)(Path(path), _schema)
+
+
+def _schema(model: str) -> Schema:
+    return lookup(model).schema
+
+
+def _check_options(function: Callable[..., Any], options: Mapping[str, Any], given: int) -> None:
+    known = list(inspect.signature(function).parameters)[given:]
+    if strange := [name for name in options if name not in known]:
+        raise unknown("option", strange[0], known)
+
+
+@contextmanager
+def _as_problem(problem: Network | Problem) -> Iterator[Problem]:
+    """A problem that we build is ours to close; the user's stays open."""
+    if isinstance(problem, Problem):
+        yield problem
+    else:
+        with build(problem) as built:
+            yield built
+
+
+def _design(problem: Problem, design: Result | str | Path | None) -> Plan | None:
+    if design is None:
+        return None
+    if not isinstance(problem, NetworkProblem):
+        raise InputError("Only a network has a design.")
+    result = design if isinstance(design, Result) else storage.load_result(Path(design), _schema)
+    if not result.has_plan or result.network is None:
+        raise InputError(f"The result that was given as the design has no sites: its status is {result.status}.")
+    if result.network.schema.name != problem.network.schema.name:
+        raise InputError(
+            f"The design is for the model {result.network.schema.name}, not {problem.network.schema.name}."
+        )
+    return from_tables(problem.network, result.tables, design_only=True)

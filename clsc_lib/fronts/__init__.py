@@ -1,0 +1,1 @@
+"""Trade-offs between objectives: exact fronts, and measures of any front."""

@@ -1,0 +1,104 @@
+"""The ε-constraint method, plain and augmented (AUGMECON2: Mavrotas and Florios, 2013)."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..solving.engines.highs import Lp
+from ..solving.result import Result
+from ..solving.session import Caps, Weights
+from .tracer import Tracer
+
+AUGMENTATION = 1e-3  # what a capped objective's whole range is worth, as a share of the first one's
+
+
+class Capped:
+    """Minimises one weighted sum under changing caps, and skips each solve that an earlier one answers.
+
+    A plan that was optimal under looser caps and meets these is optimal here (AUGMECON2's bypass), and caps
+    that are tighter than infeasible ones are infeasible (its early exit).
+    """
+
+    def __init__(self, tracer: Tracer, weights: Weights, remember: bool) -> None:
+        self.tracer, self.weights, self.remember = tracer, weights, remember
+        self.answers: list[tuple[Caps, Result]] = []
+
+    def solve(self, caps: Caps) -> Result:
+        tracer = self.tracer
+        for earlier, result in reversed(self.answers):
+            looser = earlier.keys() <= caps.keys() and tracer.meets(caps, earlier)
+            if looser and (result.status == "infeasible" or tracer.meets(result.objectives, caps)):
+                return result
+        result = tracer.solve(self.weights, caps, break_ties=False)
+        if result.status == "infeasible" or (self.remember and result.status == "optimal"):
+            self.answers.append((caps, result))
+        return result
+
+
+def on_grid(tracer: Tracer, payoff: pd.DataFrame, first: str, points: int, augmented: bool) -> None:
+    """Cap each other objective at `points` even steps, from its worst value in the payoff table to its best."""
+    best, worst, spans = tracer.extremes(payoff)
+    capped = [name for name in tracer.signs if name != first]
+    # The reward for a cap's slack is the same thing as a small weight on its objective, and needs no variable.
+    worth = AUGMENTATION * (spans[first] or 1.0)
+    weights = {first: 1.0} | {name: worth / spans[name] for name in capped if augmented and spans[name]}
+    solver = Capped(tracer, weights, remember=augmented)
+    if augmented and tracer.ends[first].status == "optimal" and tracer.ends[first].ties_broken:
+        solver.answers.append(({name: worst[name] for name in capped}, tracer.ends[first]))
+    cells = list(itertools.product(*(np.linspace(worst[n], best[n], points if spans[n] else 1) for n in capped)))
+    for done, cell in enumerate(cells):
+        tracer.expected = len(cells) - done
+        caps = dict(zip(capped, map(float, cell), strict=True))
+        tracer.runs.append(({f"cap_{name}": cap for name, cap in caps.items()}, solver.solve(caps)))
+
+
+def in_steps(tracer: Tracer, payoff: pd.DataFrame, first: str, step: float, augmented: bool) -> None:
+    """Tighten each cap to one step past the plans just found. With whole objectives and step 1, nothing is missed.
+
+    The caps start at no cap: with three objectives, the payoff table understates the worst values on the front.
+    """
+    best, _, _ = tracer.extremes(payoff)
+    capped = [name for name in tracer.signs if name != first]
+    solver = Capped(tracer, {first: 1.0} | (_harmless_weights(tracer, first, capped) if augmented else {}), True)
+    seen: set[int] = set()
+
+    def explore(names: list[str], caps: Caps) -> list[Result]:
+        if not names:
+            result = solver.solve(caps)
+            if id(result) not in seen:
+                seen.add(id(result))
+                tracer.runs.append(({f"cap_{name}": caps.get(name, np.nan) for name in capped}, result))
+            return [result] if result.has_plan else []
+        name, sign, found = names[-1], tracer.signs[names[-1]], []
+        while inner := explore(names[:-1], caps):
+            found += inner
+            worst = max(sign * result.objectives[name] for result in inner)
+            # A step smaller than a cap's tolerance would find the same plan for ever.
+            caps = {**caps, name: sign * (min(worst, sign * caps.get(name, sign * np.inf)) - step)}
+            if not tracer.meets(best, {name: caps[name]}):
+                break
+        return found
+
+    explore(capped, {})
+
+
+def _harmless_weights(tracer: Tracer, first: str, capped: list[str]) -> dict[str, float]:
+    """Weights on the capped objectives that together are never worth a whole unit of the first, if there are such."""
+    session = tracer.session
+    cost = session.objectives[first].cost
+    if (
+        session.objectives[first].quadratic is not None
+        or np.any(cost != np.round(cost))
+        or cost[~session.form.integer].any()
+    ):
+        return {}
+    together = session.posed(dict.fromkeys(capped, 1.0))
+    least, most = (
+        Lp(replace(together, cost=way * together.cost, offset=0.0)).solve(tracer.control).value for way in (1, -1)
+    )
+    span = -most - least
+    return dict.fromkeys(capped, 0.5 / (span + 1)) if np.isfinite(span) else {}

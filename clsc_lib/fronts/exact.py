@@ -1,0 +1,59 @@
+"""Exact fronts: one entry for all methods."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ..errors import InputError, unknown
+from ..solving.session import Session
+from . import epsilon, weighted
+from .front import Front
+from .tracer import Tracer
+
+METHODS = ("augmecon2", "epsilon", "weighted", "lp_metric")
+_SPELLINGS = {"augmecon": "augmecon2", "epsilon_constraint": "epsilon", "weighted_sum": "weighted", "lp": "lp_metric"}
+
+
+def trace(
+    session: Session,
+    method: str,
+    points: int,
+    step: float | None,
+    objective: str | None,
+    weights: Iterable[weighted.Weighting] | None,
+    payoff: pd.DataFrame | None,
+    time_limit: float | None,
+) -> Front:
+    names, spelt = list(session.objectives), method.lower().replace("-", "_")
+    method, first = _SPELLINGS.get(spelt, spelt), objective or names[0]
+    by_caps = method in ("augmecon2", "epsilon")
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    if len(names) < 2:
+        raise InputError(f"A front needs two objectives, and this model has only {names[0]}. Use `solve`.")
+    if first not in names:
+        raise unknown("objective", first, names)
+    if points < 2:
+        raise InputError(f"A front takes at least 2 points, not {points}.")
+    if step is not None and not (by_caps and 0 < step < math.inf):
+        raise InputError("`step` must be more than 0, and goes with the methods augmecon2 and epsilon.")
+    if (weights is not None and by_caps) or (payoff is not None and method != "lp_metric"):
+        raise InputError("`weights` go with the methods weighted and lp_metric, and `payoff` with lp_metric.")
+    asked = weighted.even_weights(names, points) if weights is None else weighted.named_weights(names, weights)
+
+    tracer = Tracer(session, time_limit)
+    with session.control.hearing_ctrl_c():
+        if method != "weighted" and payoff is None:
+            tracer.expected = len(names) + 1  # every other point depends on the ends, so they get the most time
+            if (payoff := tracer.find_payoff()) is None:
+                return tracer.front(method, None, with_ends=True)
+        if not by_caps:
+            weighted.by_weights(tracer, asked, payoff)
+        elif step is None:
+            epsilon.on_grid(tracer, payoff, first, points, augmented=method == "augmecon2")
+        else:
+            epsilon.in_steps(tracer, payoff, first, step, augmented=method == "augmecon2")
+    return tracer.front(method, payoff, with_ends=by_caps)

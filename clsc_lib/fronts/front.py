@@ -1,0 +1,139 @@
+"""A set of plans of which none is beaten in every objective."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..files import write_csv
+from ..network import Network
+from ..solving import storage
+from ..solving.result import Result, number
+
+SAME = 1e-8  # objective values this close, relatively, are one value
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Front:
+    """`front[i]` is a Result and row i of `table`, from the best value of the first objective to the worst.
+
+    `proven` says that every solve behind it was proven optimal and none was left out for lack of time.
+    `tables` holds what the method adds: for an exact front, `payoff` and `runs` (a row for each cap or weight).
+    """
+
+    results: tuple[Result, ...]
+    senses: dict[str, str]  # objective → "min" or "max"
+    method: str
+    network: Network | None = None
+    status: str = "feasible"  # with no point, the reason
+    proven: bool = False
+    seconds: float = 0.0
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    details: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, results: Iterable[Result], senses: Mapping[str, str], method: str, **fields: Any) -> Front:
+        """The distinct, non-dominated plans among `results`. Of equal ones, the first is kept."""
+        plans = [result for result in results if result.has_plan]
+        values = np.array([_minimised(plan, senses) for plan in plans]).reshape(len(plans), len(senses))
+        kept: list[int] = []
+        for n, point in enumerate(values):
+            room = SAME * (1 + np.abs(point))
+            if not np.all(values[kept] <= point + room, axis=1).any():
+                kept = [k for k in kept if not np.all(point <= values[k] + room)] + [n]
+        kept.sort(key=lambda n: tuple(values[n]))
+        defaults = {"network": plans[0].network} if plans else {"status": "no_solution"}
+        return cls(tuple(plans[n] for n in kept), dict(senses), method, **(defaults | fields))
+
+    def position(self, result: Result) -> int | None:
+        """The point with this result's objectives, if it is not dominated."""
+        if not result.has_plan:
+            return None
+        point = _minimised(result, self.senses)
+        same = (np.allclose(_minimised(other, self.senses), point, rtol=SAME, atol=SAME) for other in self.results)
+        return next((n for n, is_same in enumerate(same) if is_same), None)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __getitem__(self, index: int) -> Result:
+        return self.results[index]
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.results)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A column for each objective; for a network, also each role's open sites, the status and the gap."""
+        table = pd.DataFrame([result.objectives for result in self], columns=list(self.senses), dtype=float)
+        if self.network is not None and self.results:
+            sites = pd.DataFrame([{role: ", ".join(names) for role, names in result.open.items()} for result in self])
+            gaps = np.array([result.gap for result in self], dtype=float)
+            table = table.join(sites).assign(status=[result.status for result in self], gap=gaps)
+        return table.rename_axis("point")
+
+    @property
+    def payoff(self) -> pd.DataFrame:
+        """Each objective's lexicographic optimum, a row each."""
+        return self.tables["payoff"].set_index("optimised")
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        return self.tables["runs"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        head = {name: getattr(self, name) for name in ("status", "method", "proven", "seconds", "details")}
+        return head | {"points": [result.to_dict() for result in self]}
+
+    def save(self, path: str | Path) -> None:
+        """Write a folder of plain tables, with each point's under points/, for `load_result`."""
+        manifest = {name: getattr(self, name) for name in _FIELDS}
+        with storage.saving(Path(path), "front", self.network, manifest) as draft:
+            write_csv(self.table.reset_index(), draft / "front.csv")
+            manifest["tables"] = storage.write_tables(self.tables, draft)
+            manifest["points"] = [storage.describe(result, draft / "points" / str(n)) for n, result in enumerate(self)]
+
+    def _headline(self) -> str:
+        if not self.results:
+            return f"No point by {self.method}: {self.status}"
+        proof = "every solve proven optimal" if self.proven else "not proven optimal"
+        return f"{len(self)} point{'s' * (len(self) > 1)} by {self.method}, {proof}"
+
+    def _shown(self) -> pd.DataFrame:
+        table = self.table.drop(columns=["status", "gap"] if self.proven else ["status"], errors="ignore")
+        table = table.dropna(axis=1, how="all").assign(**{name: table[name].map(number) for name in self.senses})
+        return table.assign(gap=table["gap"].map("{:.2%}".format, na_action="ignore")) if "gap" in table else table
+
+    def __repr__(self) -> str:
+        return f"{self._headline()}\n{self._shown().to_string()}" if self.results else self._headline()
+
+    def _repr_html_(self) -> str:
+        table = self._shown().to_html(classes="tex2jax_ignore mathjax_ignore", border=0) if self.results else ""
+        return f"<p>{html.escape(self._headline())}</p>{table}"
+
+
+_FIELDS = "senses", "method", "status", "proven", "seconds", "details"
+
+
+def _minimised(result: Result, senses: Mapping[str, str]) -> list[float]:
+    return [result.objectives[name] * (1 if sense == "min" else -1) for name, sense in senses.items()]
+
+
+def load_front(path: Path, find_schema: storage.FindSchema) -> Front:
+    with storage.opening(path, "front", find_schema) as (manifest, network):
+        points = (
+            storage.restore(entry, path / "points" / str(n), network) for n, entry in enumerate(manifest["points"])
+        )
+        tables = storage.read_tables(manifest["tables"], path)
+        return Front(tuple(points), network=network, tables=tables, **{name: manifest[name] for name in _FIELDS})

@@ -1,0 +1,98 @@
+"""What every exact method shares: the payoff table, the time budget, and the memory of earlier solves."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..solving.control import PROGRESS_EVERY
+from ..solving.result import Result
+from ..solving.session import CAP_ROOM, Caps, Session, Weights
+from .front import SAME, Front
+
+
+class Tracer:
+    """Solves one session for many weights and caps. `time_limit` is for them all."""
+
+    def __init__(self, session: Session, time_limit: float | None) -> None:
+        self.session = session
+        self.signs = {name: objective.sign for name, objective in session.objectives.items()}
+        self.control = session.control.within(time_limit)
+        self.started = self._printed = time.monotonic()
+        self.expected = 1  # solves still to come, among which the time is shared
+        self.ends: dict[str, Result] = {}
+        self.runs: list[tuple[dict[str, float], Result]] = []
+        self.cut_short = False
+
+    def score(self, result: Result, weights: Weights) -> float:
+        """A weighted sum of a plan's objectives, of which less is better."""
+        return sum(weight * self.signs[name] * result.objectives[name] for name, weight in weights.items())
+
+    def meets(self, values: Mapping[str, float], caps: Caps) -> bool:
+        return all(self.signs[n] * (values[n] - cap) <= CAP_ROOM * (1 + abs(cap)) for n, cap in caps.items())
+
+    def solve(self, weights: Weights, caps: Caps, break_ties: bool) -> Result:
+        if self.control.stopped:
+            self.cut_short = True
+            return Result("no_solution")
+        known = [
+            r
+            for r in (*self.ends.values(), *(r for _, r in self.runs))
+            if r.has_plan and self.meets(r.objectives, caps)
+        ]
+        start = min(known, key=lambda result: self.score(result, weights)).x if known else None
+        # Twice a fair share, since most solves leave theirs unspent.
+        seconds = self.control.remaining / max(1.0, (self.expected + 1) / 2)
+        self.expected -= 1
+        result = self.session.optimise(weights, caps, time_limit=seconds, break_ties=break_ties, start=start)
+        if self.session.shown and time.monotonic() > self._printed + PROGRESS_EVERY:
+            self._printed = time.monotonic()
+            print(f"{self._printed - self.started:6.0f} s  front: {len(self.runs) + 1} points tried", file=sys.stderr)
+        return result
+
+    def find_payoff(self) -> pd.DataFrame | None:
+        """Optimise each objective, breaking ties by the others. None if one has no plan."""
+        for name in self.signs:
+            self.ends[name] = self.solve({name: 1}, {}, break_ties=True)
+            if not self.ends[name].has_plan:
+                return None
+        return pd.DataFrame({name: end.objectives for name, end in self.ends.items()}).T[list(self.signs)]
+
+    def extremes(self, payoff: pd.DataFrame) -> tuple[dict[str, float], dict[str, float], dict[str, float]]:
+        """Each objective's best and worst value in a payoff table, and the distance between them: 0 with no conflict."""
+        best = {name: sign * float((sign * payoff[name]).min()) for name, sign in self.signs.items()}
+        worst = {name: sign * float((sign * payoff[name]).max()) for name, sign in self.signs.items()}
+        spans = {name: abs(worst[name] - best[name]) for name in self.signs}
+        return best, worst, {n: span if span > SAME * (1 + abs(best[n])) else 0.0 for n, span in spans.items()}
+
+    def front(self, method: str, payoff: pd.DataFrame | None, with_ends: bool) -> Front:
+        results = [result for _, result in self.runs]
+        solved = [*self.ends.values(), *results]
+        # The ends are plans too, and all that there is if time ran out.
+        kept = solved if with_ends or not any(result.has_plan for result in results) else results
+        senses = {name: "min" if sign > 0 else "max" for name, sign in self.signs.items()}
+        proven = not self.cut_short and all(result.status in ("optimal", "infeasible") for result in solved)
+        if any(result.status == "unbounded" for result in solved):
+            return Front((), senses, method, solved[0].network, status="unbounded")
+        front = Front.of(kept, senses, method, network=solved[0].network if solved else None, proven=proven)
+        status = ("optimal" if proven else "feasible") if len(front) else solved[0].status if solved else "no_solution"
+        rows = [
+            {**asked, **{name: result.objectives.get(name, np.nan) for name in senses}}
+            | {
+                "status": result.status,
+                "gap": np.nan if result.gap is None else result.gap,
+                "point": front.position(result),
+            }
+            for asked, result in self.runs
+        ]
+        tables = {"runs": pd.DataFrame(rows).astype({"point": "Int64"})} if rows else {}
+        tables |= {} if payoff is None else {"payoff": payoff.rename_axis("optimised").reset_index()}
+        solves = len({id(result) for result in solved})
+        return replace(
+            front, status=status, tables=tables, seconds=time.monotonic() - self.started, details={"solves": solves}
+        )

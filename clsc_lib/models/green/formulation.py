@@ -1,0 +1,62 @@
+"""The formulation of `green`. Numbers in brackets are the paper's equations."""
+
+from ...solving.formulation import NetworkProblem, dot, usable
+
+
+def formulate(problem: NetworkProblem) -> None:
+    add_balances(problem)
+    add_capacities(problem)
+    add_objectives(problem)
+
+
+def add_balances(problem: NetworkProblem) -> None:
+    # Every flow has the axes (from, to, product).
+    delivery, returned, recovery, disposal = (
+        problem.flows[leg] for leg in ("delivery", "return", "recovery", "disposal")
+    )
+    demand, returns = problem.network.array("demand", "demand"), problem.network.array("demand", "returns")
+    disposal_share = problem.network.array("products", "disposal_share")
+    delivered, given_back, collected = delivery.sum(axis=0), returned.sum(axis=1), returned.sum(axis=0)
+    by_market = "customers", "product"
+
+    problem.require("meet demand (1)", delivered >= demand, by_market, ("demand", "demand"))
+    problem.require("collect all returns (2)", given_back == returns, by_market, ("demand", "returns"))
+    problem.require("dispose of a share (3)", disposal.sum(axis=1) == disposal_share * collected)
+    problem.require("recover the rest (4)", recovery.sum(axis=1) == (1 - disposal_share) * collected)
+    problem.require("recover only where made (8)", recovery.sum(axis=0) <= returns.sum(axis=0) * delivery.sum(axis=1))
+    problem.require("return no more than delivered (9)", given_back <= delivered)
+
+
+def add_capacities(problem: NetworkProblem) -> None:
+    data, flows = problem.network.array, problem.flows
+    most = (data("demand", "demand") + data("demand", "returns")).sum(axis=0)
+    for rule, used, role, column in (
+        ("make (5)", flows["delivery"].sum(axis=1), "plants", ("plant_capacity", "make_capacity")),
+        ("recover (6)", flows["recovery"].sum(axis=0), "plants", ("plant_capacity", "recover_capacity")),
+        ("collect (7)", flows["return"].sum(axis=0), "collection", ("collection_capacity", "capacity")),
+    ):
+        available = usable(data(*column), most) * problem.open[role][:, None]
+        problem.limit(f"capacity to {rule}", used, available, (role, "product"), column)
+
+
+def add_objectives(problem: NetworkProblem) -> None:
+    network, data, flows = problem.network, problem.network.array, problem.flows
+    handling_co2 = network.along("recovery", "collection", "unit_co2")
+    co2_per_distance = network.settings["truck_co2"] / network.settings["truck_load"]
+
+    problem.minimise(  # (12)
+        "cost",
+        sum(dot(data(role, "fixed_cost"), is_open) for role, is_open in problem.open.items())
+        + sum(dot(network.lane_cost(leg), flow) for leg, flow in flows.items())
+        + dot(data("products", "make_cost"), flows["delivery"])
+        - dot(data("products", "recovery_saving"), flows["recovery"])
+        + dot(data("products", "disposal_cost"), flows["disposal"]),
+    )
+    problem.minimise(  # (13)
+        "co2",
+        sum(dot(data(role, "opening_co2"), is_open) for role, is_open in problem.open.items())
+        + sum(dot(co2_per_distance * network.distance(leg)[:, :, None], flow) for leg, flow in flows.items())
+        + dot(network.along("delivery", "plants", "unit_co2"), flows["delivery"])
+        + dot(handling_co2, flows["recovery"])
+        + dot(handling_co2 + network.along("disposal", "disposal", "unit_co2"), flows["disposal"]),
+    )

@@ -1,0 +1,1 @@
+"""From a gurobipy model to an audited result."""

@@ -1,0 +1,129 @@
+"""The clock of a solve: its time limit, Ctrl-C and progress."""
+
+from __future__ import annotations
+
+import math
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from .form import relative_gap
+
+PROGRESS_EVERY = 5.0  # seconds
+GRACE = 2.0  # seconds that an engine gets to stop by itself
+
+
+@dataclass
+class Progress:
+    """The best value and bound so far, printed now and then. `history` keeps (seconds, value, bound)."""
+
+    label: str = ""
+    sign: float = 1.0
+    shown: bool = False
+    history: list[tuple[float, float, float]] = field(default_factory=list)
+    started: float = field(default_factory=time.monotonic)
+    printed: float = 0.0
+
+    def note(self, value: float = math.inf, bound: float = -math.inf) -> None:
+        _, best, proven = self.history[-1] if self.history else (0, math.inf, -math.inf)
+        if value < best or proven < bound < math.inf:
+            self.history.append((time.monotonic() - self.started, min(best, value), max(proven, bound)))
+        self.tick()
+
+    def tick(self) -> None:
+        elapsed = time.monotonic() - self.started
+        if not self.shown or elapsed < self.printed + PROGRESS_EVERY:
+            return
+        self.printed = elapsed
+        _, value, bound = self.history[-1] if self.history else (0, math.inf, -math.inf)
+        parts = [f"best {self.sign * value:,.8g}" if value < math.inf else "no plan yet"]
+        parts += [f"bound {self.sign * bound:,.8g}"] if bound > -math.inf else []
+        parts += [f"gap {relative_gap(value, bound):.2%}"] if value - bound < math.inf else []
+        print(f"{elapsed:6.0f} s  {self.label}: {', '.join(parts)}", file=sys.stderr, flush=True)
+
+
+@dataclass(frozen=True)
+class Control:
+    """What every engine and shortcut must respect."""
+
+    gap: float = 1e-6
+    threads: int | None = None
+    deadline: float = math.inf
+    interrupt: threading.Event = field(default_factory=threading.Event)
+    progress: Progress = field(default_factory=Progress)
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def stopped(self) -> bool:
+        return self.interrupt.is_set() or self.remaining == 0
+
+    def within(self, seconds: float | None) -> Control:
+        return self if seconds is None else replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def aside(self, seconds: float | None = None, gap: float | None = None) -> Control:
+        """For a subproblem, whose values and bounds say nothing of the whole and so are not reported."""
+        return replace(self.within(seconds), gap=self.gap if gap is None else gap, progress=Progress())
+
+    def supervise(self, name: str, work: Callable[[], object], cancel: Callable[[], object], patient: bool) -> bool:
+        """Run an engine in a thread, so that this one hears Ctrl-C. False if it overran and was left behind."""
+        failures: list[BaseException] = []
+
+        def guarded() -> None:
+            try:
+                work()
+            except BaseException as failure:
+                failures.append(failure)
+
+        thread = threading.Thread(target=guarded, name=name)
+        thread.start()
+        give_up = math.inf
+        try:
+            while thread.is_alive() and (patient or time.monotonic() < give_up):
+                thread.join(0.1)
+                self.progress.tick()
+                if self.stopped:
+                    cancel()
+                    give_up = min(give_up, time.monotonic() + GRACE)
+        except KeyboardInterrupt:
+            cancel()
+            thread.join(None if patient else GRACE)
+            raise
+        if failures:
+            raise failures[0]
+        return not thread.is_alive()
+
+    @contextmanager
+    def hearing_ctrl_c(self) -> Iterator[None]:
+        """Let the first Ctrl-C stop the solve and keep its plan, unless the caller has a handler of its own."""
+        in_main = threading.current_thread() is threading.main_thread()
+        if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            self.interrupt.set()
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def default_threads() -> int | None:
+    """Batches set CLSC_THREADS, so that their workers do not fight over the cores."""
+    text = os.environ.get("CLSC_THREADS", "")
+    return int(text) if text.isdigit() and int(text) > 0 else None
+
+
+def default_progress() -> bool:
+    return os.environ.get("CLSC_PROGRESS") != "0"

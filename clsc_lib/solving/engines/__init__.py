@@ -1,0 +1,1 @@
+"""The engines. Each module has `run(form, control, start) -> Outcome`."""

@@ -1,0 +1,126 @@
+"""A model as plain matrices, always minimised, and what an engine makes of it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
+
+ABSOLUTE_GAP = 1e-6  # what the engines take for no gap at all
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Form:
+    """Minimise cost·x + x·quadratic·x + offset, with row_lower ≤ matrix·x ≤ row_upper and lower ≤ x ≤ upper."""
+
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    cost: np.ndarray
+    offset: float = 0.0
+    quadratic: sparse.csr_array | None = None
+
+    def value(self, x: np.ndarray) -> float:
+        curved = 0.0 if self.quadratic is None else x @ (self.quadratic @ x)
+        return float(self.cost @ x + curved + self.offset)
+
+    def holds(self, x: np.ndarray) -> bool:
+        """Whether x meets every row, bound and integrality, to within rounding."""
+        activity, room = self.matrix @ x, TOLERANCE * (1 + 1e-2 * (abs(self.matrix) @ np.abs(x)))
+        return bool(
+            np.all((activity >= self.row_lower - room) & (activity <= self.row_upper + room))
+            and np.all((x >= self.lower - TOLERANCE) & (x <= self.upper + TOLERANCE))
+            and np.all(np.abs(x - np.round(x))[self.integer] <= TOLERANCE)
+        )
+
+    def with_rows(self, matrix: sparse.sparray, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Form:
+        count = matrix.shape[0]
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, sparse.csr_array(matrix)], format="csr"),
+            row_lower=np.concatenate([self.row_lower, np.broadcast_to(lower, count)]),
+            row_upper=np.concatenate([self.row_upper, np.broadcast_to(upper, count)]),
+        )
+
+    def fixed(self, columns: np.ndarray, values: ArrayLike) -> Form:
+        """Hold some columns at given values. A value outside a column's bounds makes the form infeasible."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = np.maximum(lower[columns], values)
+        upper[columns] = np.minimum(upper[columns], values)
+        return replace(self, lower=lower, upper=upper)
+
+    def relaxed(self) -> Form:
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def reduced(self) -> tuple[Form, np.ndarray]:
+        """The same form without its fixed columns and the rows that they settle, and the columns that remain.
+
+        `expand` turns its solutions back into ours.
+        """
+        free = self.lower != self.upper
+        held = np.where(free, 0.0, self.lower)
+        columns = np.flatnonzero(free)
+        matrix, activity = self.matrix[:, columns], self.matrix @ held
+        row_lower, row_upper = self.row_lower - activity, self.row_upper - activity
+        room = TOLERANCE * (1 + 1e-2 * np.abs(activity))
+        rows = np.flatnonzero((np.diff(matrix.indptr) > 0) | (row_lower > room) | (row_upper < -room))
+        cost, quadratic = self.cost, self.quadratic
+        if quadratic is not None:
+            cost = cost + quadratic @ held + quadratic.T @ held
+            quadratic = quadratic[columns][:, columns]
+        lower, upper, integer = self.lower[columns], self.upper[columns], self.integer[columns]
+        quadratic = quadratic if quadratic is not None and quadratic.nnz else None
+        bounds = row_lower[rows], row_upper[rows], lower, upper
+        return Form(matrix[rows], *bounds, integer, cost[columns], self.value(held), quadratic), columns
+
+    def expand(self, columns: np.ndarray, values: np.ndarray) -> np.ndarray:
+        x = self.lower.copy()
+        x[columns] = values
+        return x
+
+
+def relative_gap(value: float, bound: float) -> float:
+    """How far a minimised value may be from the optimum, as a share of that value."""
+    if not math.isfinite(value - bound):
+        return math.inf
+    return 0.0 if value - bound <= ABSOLUTE_GAP else (value - bound) / max(abs(value), ABSOLUTE_GAP)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best point known and a bound on the optimum: +inf if there is no point at all."""
+
+    x: np.ndarray | None = None
+    value: float = math.inf
+    bound: float = -math.inf
+    unbounded: bool = False
+
+    def merge(self, other: Outcome) -> Outcome:
+        """The better point and the better bound of two outcomes for the same problem."""
+        best = other if other.value < self.value else self
+        # An engine that calls a problem with a known point infeasible has met numerical trouble and proved nothing.
+        bounds = [each.bound for each in (self, other) if best.x is None or each.bound < math.inf]
+        return Outcome(best.x, best.value, max(bounds, default=-math.inf), self.unbounded or other.unbounded)
+
+    def status(self, gap: float) -> Status:
+        if self.unbounded:
+            return "unbounded"
+        if self.x is None:
+            return "infeasible" if self.bound == math.inf else "no_solution"
+        return "optimal" if relative_gap(self.value, self.bound) <= gap + 1e-8 else "feasible"
+
+    def settled(self, gap: float) -> bool:
+        return self.status(gap) not in ("feasible", "no_solution")
+
+
+INFEASIBLE = Outcome(bound=math.inf)

@@ -1,0 +1,158 @@
+"""The problem of a network: what a model's formulation is written with."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import gurobipy as gp
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..network import Network
+from .engines.gurobi import environment
+from .form import Form
+from .plan import Plan, blocks
+from .problem import Problem
+
+if TYPE_CHECKING:
+    from .audit import Auditor
+    from .result import Result
+
+
+def dot(weights: ArrayLike, variables: gp.MVar) -> Any:
+    """Σ weights × variables, with broadcasting. Thirty times as fast as `(weights * variables).sum()`."""
+    return np.broadcast_to(weights, variables.shape).ravel() @ variables.reshape(-1)
+
+
+def usable(capacity: ArrayLike, load: ArrayLike) -> np.ndarray:
+    """A capacity, cut to ten times all that could ever use it.
+
+    Users write 1e12 for "no limit", and a site that is open by 1e-9, within an engine's tolerance, would then carry
+    a thousand units for free. The margin keeps the cut from binding, so that marginal values stay true.
+    """
+    return np.minimum(capacity, 10 * (np.asarray(load) + 1))
+
+
+def indices(items: Any) -> np.ndarray:
+    """The column of each variable of an MVar, or the row of each of an MConstr. Both must be whole, not slices."""
+    size = int(np.prod(items.shape))
+    first = (items[(0,) * len(items.shape)] if items.shape else items).item().index if size else 0
+    return first + np.arange(size).reshape(items.shape)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A family of rows, one for each label of each axis. `data` is the table and column that it enforces."""
+
+    name: str
+    rows: gp.MConstr
+    axes: tuple[str, ...]
+    data: tuple[str, str] | None
+    is_capacity: bool
+
+
+class NetworkProblem(Problem):
+    """A network's problem. Its variables come from the schema, as arrays whose axes follow `network.sets`:
+
+    `open[role]` (site, ...), `flows[leg]` (from, to, ...) and `other[decision]`. A closed lane's flow is held at 0.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self._env = environment()
+        super().__init__(gp.Model(network.schema.name, env=self._env))
+        self.network = network
+        self.open: dict[str, gp.MVar] = {}
+        self.flows: dict[str, gp.MVar] = {}
+        self.other: dict[str, gp.MVar] = {}
+        self.rows: dict[str, Rows] = {}
+        # Objectives that only bound their true value from the worse side until they are optimised, as max(0, ·) does.
+        self.loose: set[str] = set()
+        self._auditor: Auditor | None = None
+        self._review: Callable[[Result], Result] | None = None
+        self._built: Form | None = None
+        for block in blocks(network.schema):
+            shape = network.shape(*block.axes)
+            upper: Any = 1.0 if block.binary else np.inf
+            if block.kind == "flows":
+                lanes = network.is_open(block.name).reshape(shape[:2] + (1,) * (len(shape) - 2))
+                upper = np.broadcast_to(np.where(lanes, np.inf, 0.0), shape)
+            variables = self.model.addMVar(shape, ub=upper, vtype="B" if block.binary else "C")
+            getattr(self, block.kind)[block.name] = variables
+
+    def require(
+        self, name: str, constraint: Any, axes: tuple[str, ...] = (), data: tuple[str, str] | None = None
+    ) -> None:
+        """Add a family of rows, named for what it says and for the paper's equation: "meet demand (1)".
+
+        Give `axes` and `data` where the rows ask for an amount that the user gave, such as demand: the diagnosis of an
+        infeasible network then reports how far it falls short.
+        """
+        self._add_rows(name, constraint, axes, data, is_capacity=False)
+
+    def limit(self, name: str, used: Any, available: Any, axes: tuple[str, ...], data: tuple[str, str]) -> None:
+        """Add the rows `used ≤ available` of a capacity, which also gives it a marginal value."""
+        self._add_rows(name, used - available <= 0, axes, data, is_capacity=True)
+
+    def _add_rows(
+        self, name: str, constraint: Any, axes: tuple[str, ...], data: tuple[str, str] | None, is_capacity: bool
+    ) -> None:
+        assert name not in self.rows, f"two families of rows are named {name!r}"
+        rows = self.model.addConstr(constraint)
+        assert not axes or np.prod(rows.shape) == np.prod(self.network.shape(*axes)), f"{name}: wrong axes"
+        self.rows[name] = Rows(name, rows, axes, data, is_capacity)
+
+    def columns(self) -> Plan:
+        """The column of each decision, in the shape of a plan."""
+        self.model.update()
+        return Plan(*({name: indices(x) for name, x in kind.items()} for kind in (self.open, self.flows, self.other)))
+
+    def _kept(self, form: Form) -> tuple[bool, bool]:
+        """Whether the formulation's own rows and bounds are all still there, and whether nothing was added to them."""
+        built = self._built
+        if built is None or form.matrix.shape[0] < built.matrix.shape[0]:
+            return False, False
+        rows, columns = built.matrix.shape
+        own = form.matrix[:rows]
+        intact = (
+            own.nnz == built.matrix.nnz
+            and (own[:, :columns] != built.matrix).nnz == 0
+            and np.all(form.row_lower[:rows] >= built.row_lower)
+            and np.all(form.row_upper[:rows] <= built.row_upper)
+            and np.all(form.lower[:columns] >= built.lower)
+            and np.all(form.upper[:columns] <= built.upper)
+            and np.all(form.integer[:columns] >= built.integer)
+        )
+        parts = "row_lower", "row_upper", "lower", "upper", "integer"
+        same = all(np.array_equal(getattr(form, part), getattr(built, part)) for part in parts)
+        return bool(intact), bool(intact and same)
+
+    def _names(self, stem: str, axes: tuple[str, ...], count: int) -> list[str]:
+        labels = [
+            [
+                label if re.fullmatch(r"[A-Za-z0-9_.]{1,30}", label) else f"#{n}"
+                for n, label in enumerate(self.network.sets[axis], 1)
+            ]
+            for axis in axes
+        ] or [[str(n) for n in range(count)]]
+        stem = re.sub(r"\W+", "_", stem, flags=re.ASCII).strip("_")
+        return [f"{stem}({','.join(key)})" for key in itertools.product(*labels)]
+
+    def _name_for_export(self, copy: gp.Model) -> None:
+        variables, rows, columns = copy.getVars(), copy.getConstrs(), self.columns()
+        for block in blocks(self.network.schema):
+            at = block.of(columns).ravel()
+            stem = f"open_{block.name}" if block.kind == "open" else block.name
+            copy.setAttr("VarName", [variables[j] for j in at], self._names(stem, block.axes, at.size))
+        for family in self.rows.values():
+            at = indices(family.rows).ravel()
+            if at.size and at[0] >= 0:  # not removed by the user
+                copy.setAttr("ConstrName", [rows[i] for i in at], self._names(family.name, family.axes, at.size))
+        copy.update()
+
+    def __exit__(self, *_: object) -> None:
+        super().__exit__()
+        self._env.dispose()

@@ -1,0 +1,130 @@
+"""A result on disk: a CSV file for each table, the network that it solves, and result.json, which lists them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from ..files import atomic, read_csv, write_csv
+from ..network import Network, read_network
+from ..network.schema import Schema
+from .result import Result
+
+FORMAT_VERSION = 1
+MANIFESTS = {"result": "result.json", "front": "front.json"}
+_FIELDS = "status", "objectives", "objective", "bound", "gap", "solver", "seconds", "warnings", "details", "ties_broken"
+
+FindSchema = Callable[[str], Schema]
+
+
+def refuse_input(path: Path, network: Network | None) -> None:
+    """Output never lands on the tables that it came from."""
+    source = network.source.resolve() if network is not None and network.source is not None else None
+    if source is not None and path.resolve() in (source, source.parent if source.name == "network" else None):
+        raise InputError(f"{path} holds the network that was read, and is not written over. Choose another folder.")
+
+
+@contextmanager
+def saving(path: Path, kind: str, network: Network | None, manifest: dict[str, Any]) -> Iterator[Path]:
+    """Yield a draft of the folder. It takes the place of an earlier result there, and of nothing else."""
+    refuse_input(path, network)
+    earlier = {path / name for name in MANIFESTS.values() if (path / name).is_file()}
+    earlier |= {path / name for file in earlier for name in _listed_files(file)}
+    with atomic(path) as draft:
+        draft.mkdir()
+        yield draft
+        if network is not None:
+            network.save(draft / "network")
+        files = sorted(file.relative_to(draft).as_posix() for file in draft.rglob("*") if file.is_file())
+        written = {path / name for name in (*files, MANIFESTS[kind])}
+        strangers = {*written, *(path / "network").glob("*.csv")} - earlier
+        if clash := sorted(file for file in strangers if file.exists()):
+            raise InputError(
+                f"{clash[0]} is not part of an earlier result, and is not written over. Choose another folder."
+            )
+        head = {"format": f"clsc {kind}", "version": FORMAT_VERSION, "model": network.schema.name if network else None}
+        text = json.dumps(head | manifest | {"files": files}, indent=1, ensure_ascii=False)
+        (draft / MANIFESTS[kind]).write_text(text + "\n", encoding="utf-8")
+    for stale in earlier - written:
+        stale.unlink(missing_ok=True)
+        if stale.parent != path and stale.parent.is_dir() and not any(stale.parent.iterdir()):
+            stale.parent.rmdir()
+
+
+def _listed_files(manifest: Path) -> list[str]:
+    try:
+        names = json.loads(manifest.read_text(encoding="utf-8"))["files"]
+        return [name for name in names if (manifest.parent / name).resolve().is_relative_to(manifest.parent.resolve())]
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{manifest} is not one of ours, and is not written over. Choose another folder.") from None
+
+
+@contextmanager
+def opening(path: Path, kind: str, find_schema: FindSchema) -> Iterator[tuple[dict[str, Any], Network | None]]:
+    file = path / MANIFESTS[kind]
+    if not file.is_file():
+        raise InputError(f"{path} is not a saved {kind}: it has no {file.name}.")
+    try:
+        manifest = json.loads(file.read_text(encoding="utf-8"))
+        if manifest["version"] > FORMAT_VERSION:
+            raise InputError(f"{file} has format version {manifest['version']}, from a later clsc. Upgrade clsc.")
+        model = manifest["model"]
+        yield manifest, read_network(find_schema(model), path / "network") if model else None
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, FileNotFoundError) as error:
+        raise InputError(f"The {kind} in {path} is damaged: {type(error).__name__}: {error}") from None
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> dict[str, list[str]]:
+    """Write each table, and return its text columns: a site named 007 must not come back as 7."""
+    for name, frame in tables.items():
+        write_csv(frame, folder / f"{name}.csv")
+    numeric = pd.api.types.is_numeric_dtype
+    return {name: [column for column in frame if not numeric(frame[column])] for name, frame in tables.items()}
+
+
+def read_tables(text_columns: Mapping[str, list[str]], folder: Path) -> dict[str, pd.DataFrame]:
+    tables = {}
+    for name, text in text_columns.items():
+        frame = read_csv(folder / f"{name}.csv", text)
+        tables[name] = frame.assign(**{column: frame[column].mask(frame[column] == "") for column in text})
+        if frame.empty:
+            tables[name] = tables[name].astype({column: float for column in frame if column not in text})
+    return tables
+
+
+def describe(result: Result, folder: Path) -> dict[str, Any]:
+    """Write a result's tables, and return the rest of it as plain data."""
+    return {name: getattr(result, name) for name in _FIELDS} | {"tables": write_tables(result.tables, folder)}
+
+
+def restore(entry: Mapping[str, Any], folder: Path, network: Network | None) -> Result:
+    fields = {name: entry[name] for name in _FIELDS} | {"warnings": tuple(entry["warnings"])}
+    return Result(**fields, network=network, tables=read_tables(entry["tables"], folder))
+
+
+def save_result(result: Result, path: Path) -> None:
+    manifest: dict[str, Any] = {"open": result.open}
+    with saving(path, "result", result.network, manifest) as draft:
+        manifest.update(describe(result, draft))
+
+
+def load_result(path: Path, find_schema: FindSchema) -> Result:
+    """A saved result, or one point of a saved front: FRONT/points/N."""
+    folder = path.resolve()
+    if folder.parent.name == "points" and (folder.parents[1] / MANIFESTS["front"]).is_file():
+        with opening(folder.parents[1], "front", find_schema) as (manifest, network):
+            if folder.name not in map(str, range(len(manifest["points"]))):
+                raise InputError(f"{path}: this front's points are numbered 0 to {len(manifest['points']) - 1}.")
+            return restore(manifest["points"][int(folder.name)], folder, network)
+    if (path / MANIFESTS["front"]).is_file():
+        raise InputError(f"{path} holds a front. Name one of its points, such as {path / 'points' / '0'}.")
+    with opening(path, "result", find_schema) as (manifest, network):
+        return restore(manifest, path, network)
