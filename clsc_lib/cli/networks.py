@@ -1,7 +1,149 @@
-"""Commands."""
+"""The commands that check and write networks: `check`, `template`, `generate` and `reference`."""
+
+from __future__ import annotations
 
 import argparse
+import json
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .arguments import add_network, load_network, pairs
+
+_MODELS = "green, robust, dynamic, reverse or sustainable"
+_OUT = "a workbook that ends in .xlsx, or a folder for CSV files"
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
-    pass
+    parser = commands.add_parser("check", help="list everything that is wrong with a network")
+    add_network(parser)
+    parser.set_defaults(handler=check)
+
+    parser = commands.add_parser("template", help="write a small network to fill in, with a guide to its columns")
+    parser.add_argument("model", metavar="MODEL", help=_MODELS)
+    parser.add_argument("out", metavar="OUT", type=Path, help=_OUT)
+    parser.add_argument("--force", action="store_true", help="replace another network that is there")
+    parser.set_defaults(handler=template)
+
+    parser = commands.add_parser("generate", help="draw a network like one of a paper's test problems")
+    parser.add_argument("model", metavar="MODEL", help=_MODELS)
+    parser.add_argument("--size", type=int, default=1, metavar="N", help="the paper's problem number (default 1)")
+    parser.add_argument("--seed", type=int, default=1, metavar="N", help="the same seed gives the same network")
+    parser.add_argument("--option", action="append", default=[], metavar="NAME=VALUE", help="a generator's option")
+    parser.add_argument("--out", type=Path, required=True, help=_OUT)
+    parser.add_argument("--force", action="store_true", help="replace another network that is there")
+    parser.set_defaults(handler=generate)
+
+    parser = commands.add_parser("reference", help="describe each table and column, in Markdown")
+    parser.add_argument("models", metavar="MODEL", nargs="*", help="by default, those of the five papers")
+    parser.set_defaults(handler=reference)
+
+
+def check(args: argparse.Namespace) -> int:
+    from ..network import InputWarning, NetworkError
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            network, failure = load_network(args), None
+        except NetworkError as error:
+            network, failure = None, error
+    notes = [record.message.args[0] for record in caught if isinstance(record.message, InputWarning)]
+    if args.json:
+        answer = {
+            "status": "error" if failure else "ok",
+            **({"error": str(failure)} if failure else {}),  # as from every other command
+            "problems": [asdict(problem) for problem in failure.problems] if failure else [],
+            "warnings": [asdict(note) for note in notes],
+            "sets": {axis: len(labels) for axis, labels in network.sets.items()} if network else {},
+        }
+        print(json.dumps(answer), file=args.stdout)
+        return 2 if failure else 0
+    for note in notes:
+        print(f"warning: {note}", file=sys.stderr)
+    if failure:
+        raise failure
+    print(f"No errors{f'; warnings: {len(notes)}' if notes else ''}. {network}")
+    return 0
+
+
+def template(args: argparse.Namespace) -> int:
+    from ..models import lookup
+    from ..network.guide import write_template
+
+    model = lookup(args.model)
+    if model.example is None:
+        raise InputError(f"The model {args.model} has no example to make a template from.")
+    example = model.example()
+    _write(args, lambda path: write_template(example, path))
+    print(f"{args.out} holds a network that solves as it stands. Its table 'guide' explains each column.")
+    return 0
+
+
+def generate(args: argparse.Namespace) -> int:
+    from .. import api
+
+    options = {name: _literal(text) for name, text in pairs("--option", args.option)}
+    if taken := options.keys() & {"model", "size", "seed"}:
+        raise InputError(f"{taken.pop()} has its own argument, and is not given with --option.")
+    try:
+        network = api.generate(args.model, size=args.size, seed=args.seed, **options)
+    except (TypeError, ValueError) as error:
+        if isinstance(error, InputError) or not options:
+            raise
+        raise InputError(f"The generator cannot use --option {' '.join(args.option)}: {error}") from error
+    _write(args, network.save)
+    print(f"{args.out} holds {network}")
+    return 0
+
+
+def reference(args: argparse.Namespace) -> int:
+    from ..models import PAPERS, lookup
+    from ..network import guide
+
+    print(guide.reference([lookup(name).schema for name in args.models or PAPERS]), end="")
+    return 0
+
+
+def _literal(text: str) -> Any:
+    """An option's value: a number, true or false, a list in JSON, or else the text itself."""
+    try:
+        return json.loads({"true": "true", "false": "false", "none": "null", "inf": "Infinity"}.get(text.lower(), text))
+    except ValueError:
+        return text
+
+
+def _write(args: argparse.Namespace, save: Callable[[Path], object]) -> None:
+    """Save to `args.out`. What is there may be days of someone's typing, so only --force replaces it."""
+    from ..models import lookup
+    from ..network.common import GUIDE, forms
+    from ..network.saving import tables_in
+
+    if args.out.is_file() and args.out.suffix.lower() == ".xlsx":
+        at_risk = [args.out]
+    else:
+        at_risk = tables_in(args.out, [*forms(lookup(args.model).schema), GUIDE])
+    if at_risk and not args.force:
+        with tempfile.TemporaryDirectory() as scratch:
+            save(draft := Path(scratch) / f"draft{args.out.suffix}")
+            twins = [draft / file.name if draft.is_dir() else draft for file in at_risk]
+            if any(
+                not twin.exists() or _content(twin) != _content(file) for twin, file in zip(twins, at_risk, strict=True)
+            ):
+                raise InputError(f"{args.out} holds other data. Choose another name, or replace it with --force.")
+    save(args.out)
+
+
+def _content(file: Path) -> object:
+    """What a file holds. A workbook also records when it was made, which is left out."""
+    import zipfile
+
+    if not zipfile.is_zipfile(file):
+        return file.read_bytes()
+    with zipfile.ZipFile(file) as archive:
+        return {part.filename: part.CRC for part in archive.infolist() if not part.filename.startswith("docProps/")}

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 
+OVERRIDES = "settings override"  # the place of a setting that comes from `--set` or an argument
 LISTED = 50  # of one kind in one column; the rest are counted
 
 
@@ -71,7 +72,7 @@ class Log:
         """The first few of many like errors. After them, one more error counts the rest."""
         yield from items[:LISTED]
         if len(items) > LISTED:
-            self.error(where, f"and {len(items) - LISTED:,} more like the last", column=column)
+            self.error(where, f"and {len(items) - LISTED:,} more problems of one kind", column=column)
 
     def cells(self, where: str, column: str, cells: Any, cause: str | Callable[[Any], str]) -> None:
         """An error for each cell of a Series indexed by row."""
@@ -79,18 +80,29 @@ class Log:
             value = cells.iloc[position]
             self.error(where, cause if isinstance(cause, str) else cause(value), cells.index[position], column, value)
 
-    def stop_if_wrong(self) -> None:
-        if self.errors:
-            self.close()
-
     def close(self) -> None:
         """Issue the warnings, and raise the errors."""
-        notes, problems = list(dict.fromkeys(self.warnings)), list(dict.fromkeys(self.errors))
+        notes, problems = _in_order(self.warnings), _in_order(self.errors)
         for note in notes:  # attributed to the user's table: a line of our source would tell them nothing
             warnings.warn_explicit(InputWarning(note), InputWarning, "clsc", 0, module="clsc_lib")
         if problems:
             raise NetworkError(problems, notes)
 
 
+def _in_order(findings: list[Finding]) -> list[Finding]:
+    """File by file and row by row, as a user will mend them."""
+    places = {where: rank for rank, where in enumerate(dict.fromkeys(finding.where for finding in findings))}
+    return sorted(dict.fromkeys(findings), key=lambda f: (places[f.where], f.row is None, f.row or 0))
+
+
+def refusal(where: str, cause: str) -> NetworkError:
+    """The error for a problem after which nothing more can be read."""
+    return NetworkError([Finding(where, cause)])
+
+
 def _finding(where: str, cause: str, row: Any, column: str | None, value: Any) -> Finding:
+    if isinstance(row, tuple):  # a cell of a matrix
+        row, column = row
+    if where == OVERRIDES:
+        row = column = None
     return Finding(where, cause, None if row is None else int(row), column, None if value is None else shown(value))

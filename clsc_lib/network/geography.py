@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -52,8 +53,9 @@ def check_geography(schema: Schema, sheets: Mapping[str, Sheet | None], sets: Se
         return
     if sheet := usable.get("distances"):
         frame = sheet.frame
-        looped = frame[(frame["from"] == frame["to"]) & (frame["distance"] > 0)]
-        if len(looped):
+        loops = ((frame["from"] == frame["to"]) & (frame["distance"] > 0)).to_numpy()
+        if len(looped := frame[loops]):
+            sheet.frame = frame.assign(distance=frame["distance"].mask(loops, 0.0))
             cause = f"a location is at distance 0 from itself, so 0 is used for {looped['from'].iloc[0]!r}"
             others = f" and {len(looped) - 1:,} more" if len(looped) > 1 else ""
             log.warn(sheet.where, cause + others, looped.index[0], "distance", looped["distance"].iloc[0])
@@ -69,8 +71,16 @@ def _check_lanes(schema: Schema, sheets: Mapping[str, Sheet], sets: Sets, log: L
     placed = set(tables["locations"]["site"]) if "locations" in tables else set()
     listed = {*tables["distances"]["from"], *tables["distances"]["to"]} if "distances" in tables else set()
     named = placed | listed
-    spare = sorted(named - {site for role in schema.roles for site in sets.get(role.name, ())})[:2000]
+    used = {site for role in schema.roles for site in sets.get(role.name, ())}
+    spare, mapped = sorted(named - used)[:2000], sorted(used & placed)[:2000]
     where = sheets.get("distances", sheets.get("locations")).where  # type: ignore[union-attr]
+    for site in [site for site in spare if site in listed and site not in placed][:200]:
+        # Coordinates would stand in for a distance whose site is misspelt, and nobody would notice.
+        if (meant := misspelt(site, mapped)) and re.findall(r"\d+", site) == re.findall(r"\d+", meant):
+            frame = sheets["distances"].frame
+            key = "from" if (frame["from"] == site).any() else "to"
+            row = frame.index[(frame[key] == site).to_numpy().argmax()]
+            log.warn(where, f"no role has this site, so it is passed over. Did you mean {meant!r}?", row, key, site)
     nowhere: dict[str, tuple[str, str]] = {}  # a site that neither table names is one problem, not one for each lane
     for leg in schema.legs:
         if leg.source not in sets or leg.target not in sets:

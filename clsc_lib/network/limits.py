@@ -1,14 +1,35 @@
 """Limits far above real use, so that a mistake is refused at once and does not exhaust the machine."""
 
 import math
+from pathlib import Path
 
-from .findings import Log
+from .findings import Log, refusal
 from .schema import Schema
 from .sets import Sets, table_sets
 
-FILE_BYTES = 200 * 2**20
-UNPACKED_BYTES = 1024 * 2**20
+MB = 10**6
+FILE_BYTES = 100 * MB
+UNPACKED_BYTES = 500 * MB
+TABLE_CELLS = 30_000_000  # empty ones too, up to the last that is used
 MODEL_COLUMNS = 20_000_000
+
+_SHRINK = "Leave out the key columns along which nothing changes, and whatever is not a table"
+
+
+def check_file(path: Path) -> None:
+    if (size := path.stat().st_size) > FILE_BYTES:
+        raise refusal(path.name, f"the file has {size / MB:,.1f} MB, and the limit is {FILE_BYTES // MB}. {_SHRINK}")
+
+
+def check_unpacked(path: Path, size: int) -> None:
+    if size > UNPACKED_BYTES:
+        cause = f"the workbook unpacks to {size / MB:,.1f} MB, and the limit is {UNPACKED_BYTES // MB}. {_SHRINK}"
+        raise refusal(path.name, cause)
+
+
+def check_cells(where: str, count: int) -> None:
+    if count > TABLE_CELLS:
+        raise refusal(where, f"spans more than the limit of {TABLE_CELLS:,} cells. Delete stray rows and columns")
 
 
 def count_columns(schema: Schema, sets: Sets) -> int:
@@ -16,7 +37,7 @@ def count_columns(schema: Schema, sets: Sets) -> int:
     shapes = [(leg.source, leg.target, *leg.axes) for leg in schema.legs]
     shapes += [(role.name, *role.opens) for role in schema.roles if role.opens is not None]
     shapes += [decision.axes for decision in schema.decisions]
-    return sum(math.prod(len(sets.get(axis, "1")) for axis in axes) for axes in shapes)
+    return sum(math.prod(len(sets[axis]) if axis in sets else 1 for axis in axes) for axes in shapes)
 
 
 def check_size(schema: Schema, sets: Sets, log: Log) -> bool:

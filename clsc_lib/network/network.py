@@ -7,6 +7,7 @@ import html
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -45,7 +46,8 @@ class Network:
         log = Log()
         origin = source if isinstance(source, Mapping) else Path(source).expanduser()
         contents = examine(schema, origin, settings or {}, log)
-        log.stop_if_wrong()
+        if not contents.whole:
+            log.close()
         self.schema = schema
         self.source = origin.resolve() if isinstance(origin, Path) else None
         self._sets, self._settings = contents.sets, contents.settings
@@ -54,8 +56,10 @@ class Network:
         if contents.given:
             self._tables["settings"] = _settings_table(contents.given)
         self._cache: dict[tuple[str, ...], np.ndarray] = {}
-        for objection in log.each("the network", list(schema.check(self)) if schema.check else []):
-            report(objection, contents, log)
+        if schema.check:
+            # Its objections belong in the same report, but it was written for sound tables and may trip on these.
+            with suppress(*([ArithmeticError, LookupError, ValueError] if log.errors else [])):
+                report(schema.check(self), contents, log)
         log.close()
 
     # Sets and tables

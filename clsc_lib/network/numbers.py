@@ -1,33 +1,187 @@
-"""Numbers as people write them."""
+"""Numbers as people write them.
+
+Text is read twice: with a decimal point, and with a decimal comma. Most cells allow one reading, or give the same
+for both. `1,234` and `1.234` do not, and are settled by the cells around them, by the user, or not at all.
+"""
 
 from __future__ import annotations
 
+import datetime
+import math
+import re
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .findings import Log
-from .sheets import Sheet
+from .findings import OVERRIDES, Log
+from .sheets import Sheet, broken, is_blank
+
+POINT, COMMA = ".", ","
+SETTLE = "set decimal_mark to comma or point, in the table settings or as in --set decimal_mark=comma"
+
+_PLAIN = re.compile(r"-?[0-9]{1,99}(\.[0-9]+)?")
+_ASCII = str.maketrans(
+    {chr(zero + digit): str(digit) for zero in (0x660, 0x6F0, 0xFF10) for digit in range(10)}
+    | dict.fromkeys("\u00a0\u2009\u202f'’٬", " ")  # these only ever group thousands
+    | dict.fromkeys("\u200b\u200e\u200f\u061c\u202a\u202b\u202c\ufeff", "")
+    | {"−": "-", "–": "-", "٪": "%", "،": ",", "．": ".", "，": ",", "∞": "inf"}
+)
+_MONEY = re.compile(r"^([+-]?) ?([$€£¥₹﷼]) ?| ?([$€£¥₹﷼])$")
+_NUMBER = {
+    mark: re.compile(
+        rf"(?P<sign>[+-]?)(?=[{mark}٫]?[0-9])"
+        rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?P<by>[ {group}])[0-9]{{3}}(?:(?P=by)[0-9]{{3}})*{lakhs})"
+        rf"(?:[{mark}٫](?P<part>[0-9]*))?(?:[eE](?P<power>[+-]?[0-9]{{1,3}}))?"
+    )
+    for mark, group, lakhs in ((POINT, ",", "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"), (COMMA, ".", ""))
+}
+_SWITCH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+
+
+def readings(cell: Any) -> tuple[float | None, float | None]:
+    """A cell's value if the decimal mark is a point, and if it is a comma. None where it is no number."""
+    if not isinstance(cell, str):
+        if not isinstance(cell, Real | Decimal) or isinstance(cell, bool) or is_blank(cell):
+            return None, None
+        return (None, None) if isinstance(cell, int) and abs(cell) > 1e300 else (float(cell), float(cell))
+    if (plain := _PLAIN.fullmatch(cell)) and len(plain[1] or "") != 4:  # nearly every cell of a clean file
+        return float(cell), None if plain[1] else float(cell)
+    text = _MONEY.sub(r"\1", cell.translate(_ASCII).strip())
+    if re.fullmatch("[+-]?inf(inity)?", text, re.IGNORECASE | re.ASCII):
+        return float(text), float(text)
+    bare = text.removesuffix("%").strip() if text.endswith("%") else text.removeprefix("%").strip()
+    shift = 0 if bare == text else -2
+    return _parse(bare, POINT, shift), _parse(bare, COMMA, shift)
+
+
+def _parse(text: str, mark: str, shift: int) -> float | None:
+    if not (found := _NUMBER[mark].fullmatch(text)):
+        return None
+    whole = re.sub("[^0-9]", "", found["whole"])
+    value = float(f"{found['sign']}0{whole}.{found['part'] or 0}e{int(found['power'] or 0) + shift}")
+    return value if math.isfinite(value) else None
+
+
+@dataclass
+class _Column:
+    values: dict[str, np.ndarray]  # under each decimal mark; NaN where it does not allow a reading
+    marks: set[str]  # those that some cell can only be read with
+    groups_by_comma: bool  # some cell is like 1,234.5 or 1,234,567
 
 
 class NumberReader:
+    """Reads a network's columns of numbers, each in the light of the others."""
+
     def __init__(self, columns: Iterable[tuple[Sheet, str]], mark: str | None, log: Log) -> None:
-        self.log = log
+        self.mark, self.log = mark, log
+        self.columns: dict[tuple[str, str], _Column] = {}
+        self.in_file: dict[str, set[str]] = defaultdict(set)
+        self.in_like_files: dict[str | None, set[str]] = defaultdict(set)  # by delimiter
+        self.grouping: set[str | None] = set()
+        for sheet, name in columns:
+            if sheet.frame[name].dtype.kind not in "biuf":
+                column = self.columns[sheet.where, name] = _survey(sheet.frame[name].tolist())
+                if sheet.where != OVERRIDES:
+                    self.in_file[sheet.where] |= column.marks
+                    self.in_like_files[sheet.delimiter] |= column.marks
+                    self.grouping |= {sheet.delimiter} if column.groups_by_comma else set()
 
-    def read(self, sheet: Sheet, column: str) -> tuple[pd.Series, pd.Series]:
-        """The values, NaN where blank or unreadable, and which cells are blank."""
-        cells = sheet.frame[column]
-        if pd.api.types.is_numeric_dtype(cells.dtype):
-            return cells.astype(float), cells.isna()
-        blank = cells.isna() | (cells == "")
-        values = cells.map(_number).astype(float)
-        self.log.cells(sheet.where, column, cells[values.isna() & ~blank], "not a number")
-        return values, blank
+    def read(self, sheet: Sheet, name: str, switch: bool | np.ndarray = False) -> tuple[pd.Series, np.ndarray]:
+        """The values, NaN where blank or wrong, and which cells are blank. A switch also takes TRUE and FALSE."""
+        cells = sheet.frame[name]
+        if (column := self.columns.get((sheet.where, name))) is None:
+            return cells.astype(float), cells.isna().to_numpy()
+        point, comma = column.values[POINT], column.values[COMMA]
+        values = np.where(np.isnan(point), comma, point)
+        blank, wrong = np.zeros(len(cells), dtype=bool), []
+        for position in np.flatnonzero(np.isnan(values)):
+            cell = cells.iloc[position]
+            if is_blank(cell):
+                blank[position] = True
+            elif np.broadcast_to(switch, blank.shape)[position] and str(cell).strip().lower() in _SWITCH:
+                values[position] = _SWITCH[str(cell).strip().lower()]
+            else:
+                wrong.append(position)
+        for position in self.log.each(sheet.where, wrong, name):
+            subject = f"{sheet.frame['name'].iloc[position]}: " if "name" in sheet.frame else ""
+            cell = cells.iloc[position]
+            self.log.error(sheet.where, subject + _why_not(cell), cells.index[position], name, cell)
+        self._check_currency(sheet, name)
+        doubtful = ~np.isnan(point) & ~np.isnan(comma) & (point != comma)
+        if doubtful.any():
+            mark = self._settle(sheet, name, doubtful, alone=bool((doubtful | blank).all()))
+            values[doubtful] = column.values[mark][doubtful] if mark else np.nan
+        elif len(column.marks) == 2 and sheet.where != OVERRIDES:
+            first = np.flatnonzero(np.isnan(point) & ~np.isnan(comma))[0]
+            cause = f"read as {comma[first]:.15g}, although other cells of the column have a decimal point"
+            self.log.warn(sheet.where, cause, cells.index[first], name, cells.iloc[first])
+        return pd.Series(values, index=cells.index), blank
+
+    def _settle(self, sheet: Sheet, name: str, doubtful: np.ndarray, alone: bool) -> str | None:
+        """The decimal mark for a column's doubtful cells. Unless that is beyond doubt, the user is told."""
+        column, cells = self.columns[sheet.where, name], sheet.frame[name]
+        commas = doubtful & (abs(column.values[POINT]) > abs(column.values[COMMA]))  # 1,234 rather than 1.234
+        mark, sure = self._weigh(sheet, column.marks, bool(commas.any()), alone)
+        if not sure:
+            first = int((commas if commas.any() else doubtful).argmax())
+            as_point, as_comma = (f"{column.values[each][first]:.15g}" for each in (POINT, COMMA))
+            cause = f"ambiguous: {as_point} with a decimal point, {as_comma} with a decimal comma"
+            place = cells.index[first], name, cells.iloc[first]
+            if mark:
+                chosen = as_point if mark == POINT else as_comma
+                way = "write the column one way, without thousands separators" if column.marks or self.mark else SETTLE
+                cause = f"{cause}. Read as {chosen}, like the numbers around it. To settle it, {way}"
+                self.log.warn(sheet.where, cause, *place)
+            else:
+                self.log.error(sheet.where, f"{cause}. To settle it, {SETTLE}", *place)
+        return mark
+
+    def _weigh(self, sheet: Sheet, own: set[str], commas: bool, alone: bool) -> tuple[str | None, bool]:
+        """The mark, if the evidence gives one, and whether it is beyond doubt."""
+        in_file = self.in_file[sheet.where]
+        if sheet.where == OVERRIDES:  # typed one at a time, and by way of a program
+            return (self.mark, self.mark is not None) if commas else (POINT, True)
+        if len(own) == 1:
+            (mark,) = own
+            unusual = mark == COMMA and not commas and sheet.delimiter in (",", None)
+            return mark, self.mark == mark or (self.mark is None and in_file == own and not unusual)
+        if self.mark:
+            clean = self.mark == COMMA and not commas and in_file == {POINT}  # one tidy file among the others
+            return (POINT, False) if clean else (self.mark, True)
+        around = in_file or self.in_like_files[sheet.delimiter]
+        if own:
+            return None, False
+        if around == {COMMA}:
+            return COMMA, bool(in_file) and not alone and (commas or sheet.delimiter == ";")
+        if commas:
+            grouped = around == {POINT} and (not alone or sheet.delimiter in self.grouping)
+            return POINT if grouped else None, False
+        if around == {POINT} or (not around and sheet.delimiter != ";"):
+            return POINT, True
+        return POINT if sheet.delimiter == "," else None, False
+
+    def _check_currency(self, sheet: Sheet, name: str) -> None:
+        text = "".join(cell for cell in sheet.frame[name].tolist() if isinstance(cell, str))
+        if len(signs := sorted(set(re.findall("[$€£¥₹﷼]", text)))) > 1:
+            self.log.error(sheet.where, f"mixes the currencies {' and '.join(signs)}. Use one", column=name)
 
 
-def _number(cell: str) -> float:
-    try:
-        return float(cell)
-    except (ValueError, TypeError):
-        return np.nan
+def _survey(cells: list[Any]) -> _Column:
+    point, comma = np.array([readings(cell) for cell in cells], dtype=float).reshape(-1, 2).T
+    only_point, only_comma = ~np.isnan(point) & np.isnan(comma), np.isnan(point) & ~np.isnan(comma)
+    marks = {mark for mark, only in ((POINT, only_point), (COMMA, only_comma)) if only.any()}
+    return _Column({POINT: point, COMMA: comma}, marks, any("," in cells[at] for at in np.flatnonzero(only_point)))
+
+
+def _why_not(cell: Any) -> str:
+    if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+        return "a date or time, not a number. Format the cell as a number and type it again"
+    if isinstance(cell, str) and cell.startswith("="):
+        return "a formula as text, not a number. Give its value"
+    return broken(cell) or "not a number"

@@ -8,32 +8,101 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
-from .common import Form
-from .findings import Log
-from .names import match
-from .sheets import Sheet
+from . import limits
+from .common import GUIDE, TEXT_SUFFIXES, Form
+from .findings import Log, refusal
+from .layout import find_table, from_frame
+from .names import match, misspelt
+from .sheets import Grid, Sheet
+from .textfiles import decode, split
+from .workbooks import read_workbook
+
+Forms = Mapping[str, Form]
 
 
-def read_sheets(source: Path | Mapping[str, Any], forms: Mapping[str, Form], log: Log) -> dict[str, Sheet | None]:
+def read_sheets(
+    source: Path | Mapping[str, Any], forms: Forms, encoding: str | None, log: Log
+) -> dict[str, Sheet | None]:
     """The tables that are there. None stands for one that could not be read."""
-    sheets = {}
     if isinstance(source, Mapping):
-        for name, frame in source.items():
-            if isinstance(frame, Mapping):
-                frame = pd.DataFrame({"name": list(frame), "value": pd.Series(list(frame.values()), dtype=object)})
-            if frame is not None:
-                sheets[name] = Sheet(f"table {name}", frame.reset_index(drop=not any(frame.index.names)))
-    elif source.is_dir():
-        for file in sorted(source.glob("*.csv")):
-            frame = pd.read_csv(file, dtype=str, keep_default_na=False)
-            sheets[file.stem] = Sheet(file.name, frame.set_axis(frame.index + 2), ",")
+        return _read_frames(source, forms, log)
+    grids: Mapping[str, Grid | None]
+    if source.is_dir():
+        grids = _read_folder(source, forms, encoding, log)
     elif source.is_file():
-        for name, frame in pd.read_excel(source, sheet_name=None, dtype=object, keep_default_na=False).items():
-            sheets[name] = Sheet(f"{source.name}, sheet {name}", frame.set_axis(frame.index + 2))
+        grids = read_workbook(source, lambda places: _choose(places, forms, log))
     else:
-        raise InputError(f"{source}: there is no such folder or workbook.")
-    for name in sheets:
-        if not match(name, forms):
-            log.error(name, "unknown table")
-    return {known: sheet for name, sheet in sheets.items() if (known := match(name, forms))}
+        raise refusal(str(source), "there is no such folder or workbook")
+    if not grids:
+        kind = "CSV file" if source.is_dir() else "sheet"
+        raise refusal(str(source), f"no {kind} is named for a table of this model: {', '.join(forms)}")
+    sheets = {}
+    for name, grid in grids.items():
+        if grid and not grid.rows:
+            log.warn(grid.where, "there is nothing in it, so it counts as left out")
+        else:
+            sheets[name] = find_table(grid, forms[name], log) if grid else None
+    return sheets
+
+
+def _choose(places: Mapping[Any, str], forms: Forms, log: Log) -> dict[str, Any]:
+    """Which of these is which table. The keys of `places` are titles or files, and its values name them in messages."""
+    titles = {key: key.stem if isinstance(key, Path) else key for key in places}
+    chosen: dict[str, Any] = {}
+    for key, title in titles.items():
+        if (name := match(title, forms)) in chosen:
+            log.error(places[key], f"{places[chosen[str(name)]]} is the table {name} too. Keep one")
+        elif name:
+            chosen[name] = key
+    for key, title in titles.items():
+        if match(title, [*forms, GUIDE]):
+            continue
+        if meant := misspelt(title, [name for name in forms if name not in chosen]):
+            log.error(places[key], f"unknown table. Did you mean {meant!r}?")
+            chosen[meant] = key  # so that its cells are checked too
+        else:
+            log.warn(places[key], "not a table of this model, so it is passed over")
+    return chosen
+
+
+def _read_folder(folder: Path, forms: Forms, encoding: str | None, log: Log) -> dict[str, Grid | None]:
+    files = [file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~$")) and not file.is_dir()]
+    texts = [file for file in files if file.suffix.lower() in TEXT_SUFFIXES]
+    texts = [file for file in texts if file.suffix.lower() != ".txt" or misspelt(file.stem, forms)]
+    chosen = _choose({file: file.name for file in texts}, forms, log)
+    grids: dict[str, Grid | None] = dict.fromkeys(chosen)
+    for file in files:
+        name = match(file.stem, forms)
+        if name and name not in chosen and file.suffix.lower() in ("", ".xlsx", ".xlsm", ".xls", ".ods"):
+            log.error(file.name, f"a folder's tables are CSV files. Save this one as {name}.csv")
+            grids[name] = None
+    contents = {}
+    for file in chosen.values():
+        if not file.is_file():
+            raise refusal(file.name, "this is a broken link, or not a regular file")
+        limits.check_file(file)
+    for file in chosen.values():
+        try:
+            contents[file.name] = file.read_bytes()
+        except OSError as error:
+            log.error(file.name, f"cannot be read: {error.strerror}")
+    decoded = decode(contents, encoding, log)
+    for name, file in chosen.items():
+        if file.name in decoded:
+            grids[name] = split(file.name, decoded[file.name], forms[name].names, log)
+    return grids
+
+
+def _read_frames(source: Mapping[str, Any], forms: Forms, log: Log) -> dict[str, Sheet | None]:
+    places = {title: f"table {title}" for title, frame in source.items() if frame is not None}
+    sheets: dict[str, Sheet | None] = {}
+    for name, title in _choose(places, forms, log).items():
+        frame = source[title]
+        if name == "settings" and isinstance(frame, Mapping):
+            frame = pd.DataFrame({"name": list(frame), "value": list(frame.values())}, dtype=object)
+        if isinstance(frame, pd.DataFrame):
+            sheets[name] = from_frame(places[title], frame, forms[name], log)
+        else:
+            log.error(places[title], f"a table must be a DataFrame, not {type(frame).__name__}")
+            sheets[name] = None
+    return sheets

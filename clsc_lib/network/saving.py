@@ -9,7 +9,14 @@ import pandas as pd
 
 from ..errors import InputError
 from ..files import atomic, write_csv, write_workbook
+from .common import TEXT_SUFFIXES
 from .names import match
+
+
+def tables_in(folder: Path, names: list[str]) -> list[Path]:
+    """The files that would be read as these tables."""
+    files = [file for file in folder.glob("[!.]*") if file.suffix.lower() in TEXT_SUFFIXES and file.is_file()]
+    return [file for file in files if match(file.stem, names)]
 
 
 def save_tables(tables: Mapping[str, pd.DataFrame], known: Iterable[str], path: Path) -> None:
@@ -19,13 +26,12 @@ def save_tables(tables: Mapping[str, pd.DataFrame], known: Iterable[str], path: 
         return
     if path.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods") and not path.is_dir():
         raise InputError(f"{path}: a network is written as a workbook that ends in .xlsx, or as a folder.")
-    names = [*known, *tables]
-    earlier = [file for file in path.glob("*") if file.suffix.lower() == ".csv" and match(file.stem, names)]
+    earlier = tables_in(path, list(known))
     with atomic(path) as draft:
         draft.mkdir()
         for name, frame in tables.items():
             write_csv(frame, draft / f"{name}.csv")
     for file in earlier:
-        name = match(file.stem, tables)
+        name = match(file.stem, tables)  # where names have no case, Plants.csv is now the new plants.csv
         if name is None or not file.samefile(path / f"{name}.csv"):
             file.unlink()

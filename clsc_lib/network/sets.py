@@ -80,6 +80,8 @@ def check_table(schema: Schema, table: Table, sheets: Mapping[str, Sheet | None]
             known &= ~stray
     if required and all(axis in held for axis in keys.values()) and (len(frame) or not table.defines):
         _check_rows(sheet, known, {key: held[axis] for key, axis in keys.items()}, required, log)
+    if not known.all():
+        sheet.frame = frame[known]
     if table.sums_to_one in frame and len(frame):
         total = frame[table.sums_to_one].to_numpy().sum()
         if abs(total - 1) > 1e-6 * (1 + 1e-9):

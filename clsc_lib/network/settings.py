@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
-import pandas as pd
+import numpy as np
 
 from .cleaning import check_range, label
 from .findings import Log
@@ -13,25 +14,42 @@ from .names import match, squash, suggest
 from .schema import Schema
 from .sheets import Sheet
 
-DECIMAL_MARK = "decimal_mark"  # says how the files are written, so it is no part of the network
+# These two say how the files are written, so they are no part of the network.
+DECIMAL_MARK, ENCODING = "decimal_mark", "encoding"
 _MARKS = {"comma": ",", ",": ",", "point": ".", "dot": ".", ".": "."}
 
 
+def _take(sheet: Sheet, name: str) -> list[tuple[Any, Any]]:
+    """Remove a setting whose value is a word, and return its rows and cells."""
+    chosen = np.array([squash(typed) == squash(name) for typed in sheet.frame["name"]], dtype=bool)
+    if not chosen.any():
+        return []
+    found = list(sheet.frame.loc[chosen, "value"].items())
+    sheet.frame = sheet.frame[~chosen]
+    return found
+
+
 def take_decimal_mark(sheets: Iterable[Sheet], log: Log) -> str | None:
-    """Remove the setting `decimal_mark`, whose value is a word, and return "," or "." or None. The last wins."""
     mark = None
     for sheet in sheets:
-        if "value" in sheet.frame:
-            chosen = sheet.frame["name"].map(squash) == squash(DECIMAL_MARK)
-            for row, cell in sheet.frame.loc[chosen, "value"].items():
-                mark = _MARKS.get(label(cell).lower())
-                if mark is None:
-                    log.error(sheet.where, f"{DECIMAL_MARK} is comma or point", row, "value", cell)
-            sheet.frame = sheet.frame[~chosen]
+        for row, cell in _take(sheet, DECIMAL_MARK):
+            if (mark := _MARKS.get(label(cell).lower())) is None:
+                log.error(sheet.where, f"{DECIMAL_MARK} is comma or point", row, "value", cell)
     return mark
 
 
-def read_settings(schema: Schema, sheet: Sheet, blank: pd.Series, log: Log) -> dict[str, float]:
+def take_encoding(overrides: Sheet, log: Log) -> str | None:
+    for _, cell in _take(overrides, ENCODING):
+        try:
+            b"test".decode(label(cell), "replace")
+        except (LookupError, ValueError):
+            log.error(overrides.where, f"unknown {ENCODING}. Name a code page, such as cp1252 or cp1256", value=cell)
+        else:
+            return label(cell)
+    return None
+
+
+def read_settings(schema: Schema, sheet: Sheet, blank: np.ndarray, log: Log) -> dict[str, float]:
     """The settings that one sheet gives. Its values are numbers already."""
     known = {setting.name: setting for setting in schema.settings}
     given: dict[str, float] = {}
@@ -43,10 +61,11 @@ def read_settings(schema: Schema, sheet: Sheet, blank: pd.Series, log: Log) -> d
             log.error(sheet.where, f"unknown setting. {suggest(typed, known)}", row, "name", typed)
         elif name in seen:
             log.error(sheet.where, "this setting is given twice", row, "name", typed)
-        elif not blank.iloc[position]:
-            check_range(sheet.frame["value"].iloc[[position]], known[name], sheet.where, "value", log, name)
-            given[name] = float(sheet.frame["value"].iloc[position])
+        elif not blank[position]:
+            value = sheet.frame["value"].iloc[[position]]
+            given[name] = float(check_range(value, known[name], sheet.where, "value", log, name).iloc[0])
         elif (default := known[name].default) is not None:
+            given[name] = default  # a blank override takes back the table's value
             outcome = "it has no value" if math.isnan(default) else f"the default, {default:g}, is used"
             log.warn(sheet.where, f"{name} is blank, so {outcome}", row, "value")
         seen.add(name)
