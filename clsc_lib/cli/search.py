@@ -1,7 +1,60 @@
-"""Commands."""
+"""`clsc search`."""
 
 import argparse
+import inspect
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .arguments import add_network, load_network, pairs, show
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
-    pass
+    parser = commands.add_parser("search", help="look for good designs with a metaheuristic, which proves nothing")
+    add_network(parser)
+    parser.add_argument(
+        "--algorithm", default="nsga2", choices=("ga", "sa", "woa", "hwisa", "nsga2"), help="default nsga2"
+    )
+    parser.add_argument("--objective", metavar="NAME", help="find the one best plan for it; default: the front of all")
+    parser.add_argument("--seed", type=int, default=1, metavar="N", help="default 1")
+    parser.add_argument("--evaluations", type=float, metavar="N", help="stop after so many; inf runs to the time limit")
+    parser.add_argument("--time-limit", type=float, metavar="S", help="seconds, for searching and polishing together")
+    parser.add_argument("--points", type=int, default=50, metavar="N", help="designs to audit and keep (default 50)")
+    parser.add_argument("--preset", metavar="NAME", help="named parameters: `paper` has the paper's")
+    parser.add_argument(
+        "--param", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the algorithm"
+    )
+    parser.add_argument("--no-polish", action="store_true", help="keep the decoder's flows; solve no LP")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="save the front in this folder")
+    parser.set_defaults(handler=_search)
+
+
+def _search(args: argparse.Namespace) -> int:
+    from ..heuristics.driver import NOTES, search
+    from ..solving.storage import refuse_input
+
+    parameters = {name: _value(text) for name, text in pairs("--param", args.param)}
+    if own := [name for name in parameters if name in inspect.signature(search).parameters]:
+        raise InputError(f"{own[0]!r} is not a parameter of an algorithm. See the flags in `clsc search --help`.")
+    network = load_network(args)
+    if args.out:
+        refuse_input(args.out, network)
+    flags = {
+        name: getattr(args, name) for name in ("objective", "seed", "evaluations", "time_limit", "preset", "points")
+    }
+    front = search(network, args.algorithm, polish=not args.no_polish, **flags, **parameters)
+    for flag, note in NOTES.items():
+        if front.details[flag]:
+            print(note, file=sys.stderr)
+    if args.out and front.has_plan:
+        front.save(args.out)
+    show(args, front)
+    return 0 if front.has_plan else 3
+
+
+def _value(text: str) -> Any:
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -141,8 +141,8 @@ class Analysis:
             places += across.tolist()
             labels += [str(factors[name][level - 1] if factors else level) for level in means.index]
             centres.append(across.mean())
-        slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if max(map(len, labels)) > 4 else {}
-        ax.set_xticks(places, labels, parse_math=False, **slanted)
+        slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+        ax.set_xticks(places, labels, parse_math=False, **(slant if max(map(len, labels)) > 4 else {}))
         titles = [str(name).replace("_", "\n") for name in self.array.columns]
         ax.secondary_xaxis("top").set_xticks(centres, titles, parse_math=False)
         ax.axhline(self.ratios.mean(), color="0.5", linestyle="--", linewidth=1)
