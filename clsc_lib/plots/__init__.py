@@ -1,0 +1,8 @@
+"""Figures in one style. Each function draws on `ax`, or on a new figure, and returns the Axes."""
+
+from .charts import breakdown, front
+from .diagrams import diagram
+from .maps import map
+from .style import PALETTE, literal, thousands, use_style
+
+__all__ = ["PALETTE", "breakdown", "diagram", "front", "literal", "map", "thousands", "use_style"]

@@ -1,0 +1,107 @@
+"""A front, and an objective's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.lines import Line2D
+
+from ..errors import InputError, NoSolutionError, unknown
+from ..fronts.front import Front
+from ..network import Network
+from ..solving.result import Result, number
+from .style import INK, MARKERS, PALETTE, axes, literal, styled, thousands
+
+
+def title(network: Network | None, objective: str) -> str:
+    goals = network.schema.goals if network else ()
+    return literal(next((goal.title for goal in goals if goal.name == objective), objective))
+
+
+@styled
+def front(
+    fronts: Front | pd.DataFrame | Mapping[str, Front | pd.DataFrame],
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    colour: str | None = None,
+    mark: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """One front, or several by label. A DataFrame has a column for each objective.
+
+    `x` and `y` default to the first two objectives. A third, or the column `colour`, colours the points.
+    `mark` rings that point of the first front. Points are not joined: what lies between two may not be possible.
+    """
+    named = dict(fronts) if isinstance(fronts, Mapping) else {"": fronts}
+    tables = {label: each.table if isinstance(each, Front) else each for label, each in named.items()}
+    if not any(len(table) for table in tables.values()):
+        raise NoSolutionError("There is no point to draw.")
+    model = next((each for each in named.values() if isinstance(each, Front)), None)
+    names = list(model.senses if model is not None else next(iter(tables.values())).select_dtypes("number"))
+    spare = [name for name in names if name not in (x, y)]
+    if len(spare) < (x is None) + (y is None):
+        raise InputError("A front is drawn from two or more objectives.")
+    x, y = x or spare.pop(0), y or spare.pop(0)
+    if colour is None and model is not None and spare and all(spare[0] in table for table in tables.values()):
+        colour = spare[0]
+    for table in tables.values():
+        if missing := [name for name in (x, y, colour) if name is not None and name not in table]:
+            raise unknown("objective", missing[0], table.columns)
+
+    def caption(name: str) -> str:
+        sense = model.senses.get(name) if model is not None else None
+        better = {"min": " (less is better)", "max": " (more is better)", None: ""}[sense]
+        return title(model.network if model is not None else None, name) + better
+
+    ax, handles = axes(ax, 7, 4.4), []
+    shades = pd.concat([table[colour] for table in tables.values()]) if colour else None
+    scale = None if shades is None else Normalize(shades.min(), shades.max())
+    for n, (label, table) in enumerate(tables.items()):
+        marker, tint = MARKERS[n % len(MARKERS)], PALETTE[n % len(PALETTE)]
+        size = (48 if len(table) < 60 else 18) * max(0.45, 1.5 - 0.45 * n if len(tables) > 1 else 1)
+        paint = {"c": table[colour], "norm": scale, "edgecolors": INK} if colour else {"color": tint, "edgecolors": "w"}
+        points = ax.scatter(table[x], table[y], s=size, marker=marker, linewidths=0.5, zorder=3, **paint)
+        points.set_label(literal(label))
+        handles.append(Line2D([], [], marker=marker, ls="", color=INK if colour else tint, label=literal(label)))
+    if mark is not None:
+        point = next(iter(tables.values())).iloc[mark]
+        ax.scatter(point[x], point[y], s=260, facecolors="none", edgecolors=PALETTE[1], linewidths=2, zorder=4)
+    if colour:
+        thousands(ax.figure.colorbar(points, ax=ax, label=caption(colour)).ax.yaxis)
+    if isinstance(fronts, Mapping):
+        ax.legend(handles=handles, frameon=True) if colour else ax.legend(frameon=True)
+    ax.set(xlabel=caption(x), ylabel=caption(y))
+    thousands(ax.xaxis)
+    thousands(ax.yaxis)
+    return ax
+
+
+@styled
+def breakdown(result: Result, objective: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """A bar for each term of an objective that is not 0. By default the objective is the one that was optimised."""
+    terms = result.breakdown
+    known = list(terms["objective"].unique())
+    objective = objective or (result.objective if result.objective in known else known[0])
+    if objective not in known:
+        raise unknown("objective", objective, known)
+    terms = terms[(terms["objective"] == objective) & (terms["value"] != 0)].sort_values("value", ascending=False)
+    ax = axes(ax, 7, 1.2 + 0.3 * max(len(terms), 2))
+    if len(terms):
+        terms = terms.assign(term=terms["term"].map(literal), adds=terms["value"] > 0)
+        colours = {True: PALETTE[0], False: PALETTE[1]}
+        sns.barplot(terms, x="value", y="term", hue="adds", palette=colours, saturation=1, legend=False, ax=ax)
+        for row, value in enumerate(terms["value"]):  # right of the bar or of 0, where there is always room
+            place = {"xytext": (4, 0), "textcoords": "offset points", "va": "center", "fontsize": "small"}
+            ax.annotate(number(value), (max(value, 0), row), **place)
+        low, high = min(terms["value"].min(), 0), max(terms["value"].max(), 0)
+        ax.set_xlim(low * 1.03, high + 0.22 * (high - low))
+        ax.axvline(0, color=INK, linewidth=0.8)
+    name = title(result.network, objective)
+    ax.set(xlabel=name, ylabel="", title=f"{name}: {number(result.objectives[objective])}")
+    thousands(ax.xaxis)
+    return ax

@@ -1,0 +1,136 @@
+"""The diagram of a model: its roles and the legs between them."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+
+from ..network import Network
+from ..network.schema import Schema
+from .style import INK, PALETTE, REVERSE, axes, literal, role_colours, styled
+
+CELL = np.array([2.45, 1.45])  # of the grid, in inches at full size
+BOX = np.array([0.66, 0.29])  # half of a role's box
+
+Cell = tuple[int, int]
+Edges = tuple[tuple[int, int, bool], ...]  # source, target, and whether it is a reverse leg
+
+
+@styled
+def diagram(subject: Network | Schema, *, ax: Axes | None = None) -> Axes:
+    """Roles as boxes, forward legs as solid arrows and reverse legs as dashed ones. A network adds its counts."""
+    schema = subject.schema if isinstance(subject, Network) else subject
+    names = [role.name for role in schema.roles]
+    edges = tuple((names.index(leg.source), names.index(leg.target), leg.reverse) for leg in schema.legs)
+    centres = np.array(_layout(len(names), edges)) * CELL * [1, -1]
+    low, high = centres.min(axis=0) - BOX - [0.1, 0.5], centres.max(axis=0) + BOX + 0.1
+    ax = axes(ax, *(high - low + 0.1))
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    ax.set_axis_off()
+    own = len(ax.figure.axes) == 1 and ax.figure.get_layout_engine() is not None
+    zoom = min(1.2, *((ax.figure.bbox if own else ax.bbox).size / ax.figure.dpi / (high - low)))
+    text: dict[str, Any] = {"ha": "center", "va": "center", "zorder": 4}
+    for role, centre, colour in zip(schema.roles, centres, role_colours(schema).values(), strict=True):
+        fill = "white" if role.opens is None else tuple(0.78 + 0.22 * np.array(to_rgb(colour)))
+        shape = "round,pad=0,rounding_size=0.08"
+        ax.add_patch(FancyBboxPatch(tuple(centre - BOX), *2 * BOX, boxstyle=shape, fc=fill, ec=colour, lw=1.5))
+        words = role.title + (f" ({len(subject.sets[role.name]):,})" if isinstance(subject, Network) else "")
+        words = textwrap.fill(words, 16, break_long_words=False)
+        ax.text(*centre, literal(words), fontsize=9 * zoom, color=INK, **text)
+    ends = [_ends(centres, edges, n) for n in range(len(edges))]
+    taken = [(centre, BOX) for centre in centres]
+    for n, (leg, (start, end)) in enumerate(zip(schema.legs, ends, strict=True)):
+        colour, step = PALETTE[leg.reverse], 0.1 * (end - start) / math.dist(start, end)
+        ax.plot(*np.transpose([start, end - step]), color=colour, lw=1.5, ls=REVERSE if leg.reverse else "-")
+        head: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 16 * zoom, "shrinkA": 0, "shrinkB": 0}
+        ax.add_patch(FancyArrowPatch(tuple(end - step), tuple(end), color=colour, lw=0, **head))
+        half = np.array([0.034 * len(leg.name) + 0.03, 0.08])
+        spot = _spot(start, end, half, ends[:n] + ends[n + 1 :], taken)
+        taken.append((spot, half))
+        ax.text(*spot, literal(leg.name), fontsize=8.5 * zoom, color=INK, bbox={"fc": "w", "lw": 0, "pad": 1}, **text)
+    handles = [
+        Line2D([], [], color=PALETTE[0], label="forward"),
+        Line2D([], [], color=PALETTE[1], ls=REVERSE, label="reverse"),
+        Line2D([], [], marker="s", ls="", ms=9, mfc="#D5D5D5", mec=INK, label="shaded: the model chooses the sites"),
+    ]
+    ax.legend(handles=handles, loc="lower center", ncols=3, fontsize=8.5 * zoom, borderaxespad=0)
+    return ax
+
+
+def _ends(centres: np.ndarray, edges: Edges, n: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where an arrow leaves one box and meets the other. Arrows between the same two boxes run side by side."""
+    source, target, _ = edges[n]
+    if source == target:
+        return centres[source] + [-BOX[0], BOX[1] + 0.08], centres[source] + [BOX[0], BOX[1] + 0.08]
+    twins = [k for k, edge in enumerate(edges) if {*edge[:2]} == {source, target}]
+    way = centres[target] - centres[source]
+    aside = (twins.index(n) - (len(twins) - 1) / 2) * np.array([0, 0.24] if way[1] == 0 else [0.6, 0])
+    inside = way / np.max(np.abs(way) / (BOX + 0.04))
+    return centres[source] + inside + aside, centres[target] - inside + aside
+
+
+def _spot(start: np.ndarray, end: np.ndarray, half: np.ndarray, lines: list[Any], taken: list[Any]) -> np.ndarray:
+    """The place on an arrow where its label covers least. A label that would hide a level arrow goes above it."""
+    lift = [0, 0.13 if start[1] == end[1] and half[0] > 0.25 * abs(end[0] - start[0]) else 0]
+    others = np.concatenate([np.zeros((0, 2)), *(np.linspace(*line, 80) for line in lines)])
+
+    def covered(spot: np.ndarray) -> int:
+        boxes = sum(bool(np.all(np.abs(spot - centre) < half + size)) for centre, size in taken)
+        return 100 * boxes + int(np.all(np.abs(others - spot) < half + 0.03, axis=1).sum())
+
+    return min((start + t * (end - start) + lift for t in (0.48, 0.4, 0.58, 0.3, 0.68, 0.22, 0.76)), key=covered)
+
+
+@functools.cache
+def _layout(count: int, edges: Edges) -> list[Cell]:
+    """A cell of a grid for each role: the best of some descents, each of which moves or swaps one role at a time."""
+    columns = 4 if count <= 12 else math.ceil(math.sqrt(1.5 * count))
+    grid = list(itertools.product(range(columns), range(math.ceil(count / columns) + 1)))
+    rng, found = np.random.default_rng(1), []
+    for _ in range(24):
+        cells = [grid[n] for n in rng.permutation(len(grid))]  # the first `count` are in use
+        best, improved = _untidiness(cells[:count], edges), True
+        while improved:
+            improved = False
+            for i, j in itertools.product(range(count), range(len(grid))):
+                if i < j:
+                    cells[i], cells[j] = cells[j], cells[i]
+                    if (value := _untidiness(cells[:count], edges)) < best - 1e-9:
+                        best, improved = value, True
+                    else:
+                        cells[i], cells[j] = cells[j], cells[i]
+        found.append((round(best, 6), cells[:count]))
+    return min(found)[1]
+
+
+def _untidiness(cells: list[Cell], edges: Edges) -> float:
+    total, lines = 0.0, [(cells[source], cells[target]) for source, target, _ in edges]
+    for (a, b), (_, _, reverse) in zip(lines, edges, strict=True):
+        total += math.dist(a, b) + 100 * len(_passed(a, b).intersection(cells))
+        if not reverse:  # the forward chain reads from left to right, along the top
+            total += 4 * (b[0] <= a[0]) + 1.5 * (a[1] + b[1])
+    return total + 5 * sum(itertools.starmap(_cross, itertools.combinations(lines, 2)))
+
+
+@functools.cache
+def _passed(a: Cell, b: Cell) -> frozenset[Cell]:
+    """The cells whose box an arrow would touch on its way."""
+    points = np.linspace(a, b, 60)
+    near = np.all(np.abs(points - np.round(points)) < (BOX + 0.06) / CELL, axis=1)
+    return frozenset((x, y) for x, y in np.round(points[near]).astype(int).tolist()) - {a, b}
+
+
+def _cross(one: tuple[Cell, Cell], other: tuple[Cell, Cell]) -> bool:
+    ((ax, ay), (bx, by)), ((cx, cy), (dx, dy)) = one, other
+    if ((bx - ax) * (cy - ay) - (by - ay) * (cx - ax)) * ((bx - ax) * (dy - ay) - (by - ay) * (dx - ax)) >= 0:
+        return False
+    return ((dx - cx) * (ay - cy) - (dy - cy) * (ax - cx)) * ((dx - cx) * (by - cy) - (dy - cy) * (bx - cx)) < 0

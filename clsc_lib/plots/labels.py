@@ -1,0 +1,51 @@
+"""Labels that keep clear of each other, placed anew whenever the figure is drawn, since only then is its size known."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from .style import INK, literal, shortened
+
+SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+
+
+class Labels(Artist):
+    """Names beside points, the most important first. One that finds no room is left out.
+
+    `reach` is the half width and half height, in points, of the markers at each place. Places past `names` get none.
+    """
+
+    def __init__(self, ax: Axes, places: np.ndarray, reach: np.ndarray, names: Sequence[str]) -> None:
+        super().__init__()
+        self.set_zorder(-1)  # before the texts that it moves
+        self.set_in_layout(False)
+        self._places, self._reach = places, reach
+        look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "color": INK, "zorder": 6}
+        look |= {"in_layout": False, "bbox": {"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5}}
+        self._texts = [
+            ax.annotate(literal(shortened(name)), tuple(place), (0, 0), textcoords="offset points", **look)
+            for name, place in zip(names, places, strict=False)
+        ]
+        ax.add_artist(self)
+
+    def draw(self, renderer: Any) -> None:
+        assert self.axes is not None
+        point = renderer.points_to_pixels(1.0)
+        centres, frame = self.axes.transData.transform(self._places) / point, self.axes.bbox.get_points() / point
+        middles, halves = centres, self._reach  # the boxes that are taken
+        for text, centre, reach in zip(self._texts, centres, self._reach, strict=False):
+            text.set_visible(True)
+            half = text.get_window_extent(renderer).size / point / 2 + 0.8
+            text.set_visible(False)
+            for side in SIDES:
+                middle = centre + np.array(side) * (reach + half + 0.2)
+                inside = np.all((middle - half >= frame[0]) & (middle + half <= frame[1]))
+                if inside and not np.all(np.abs(middles - middle) < halves + half, axis=1).any():
+                    text.set(position=tuple(middle - centre), visible=True)
+                    middles, halves = np.vstack([middles, middle]), np.vstack([halves, half])
+                    break

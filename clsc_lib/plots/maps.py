@@ -1,0 +1,123 @@
+"""A map of sites and flows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
+
+from ..errors import InputError
+from ..network import Network
+from ..solving.result import Result, number
+from . import atlas
+from .labels import Labels
+from .style import INK, MARKERS, REVERSE, axes, literal, role_colours, shortened, styled
+
+MOST_LABELS = 80
+CROWD = 60  # with more sites than this, markers and lines are smaller
+
+
+@styled
+def map(
+    subject: Result | Network, *, labels: bool = True, legend: bool = True, ax: Axes | None = None, **select: Any
+) -> Axes:
+    """A plan's open and shut sites and its flows, or a network's sites.
+
+    Flows are expected over scenarios and summed over the other keys. A selection, such as `period=2`,
+    `product="glass"` or `leg=["return", "recovery"]`, keeps the flows that have those labels.
+    Without coordinates, the sites are laid out from their distances.
+    """
+    result, network = (subject, subject.network) if isinstance(subject, Result) else (None, subject)
+    if not isinstance(network, Network):
+        raise InputError("A map is drawn of a network or of its result. For a front, choose a point: `front[0]`.")
+    chosen = atlas.selection(network, select)
+    sites, (places, kind) = atlas.sites(network, result, chosen), atlas.positions(network)
+    ax = axes(ax, 9 if legend else 6.5, 6)
+    stretch = 1 / max(np.cos(np.radians(places["y"].mean())), 0.2) if kind == "globe" else 1.0
+    scale = 1.0 if len(sites) <= CROWD else max(0.5, (CROWD / len(sites)) ** 0.3)
+    handles = _draw_sites(ax, network, sites, places, scale, labels)
+    notes = [f"{key} {shortened(', '.join(values))}" for key, values in chosen.items()]
+    if result is not None:
+        handles += _draw_lanes(ax, network, atlas.lanes(result, chosen), places, stretch, scale)
+        varied = {axis for leg in network.schema.legs for axis in leg.axes if len(network.sets[axis]) > 1} - set(chosen)
+        notes += ["all periods together"] * ("period" in varied)
+        notes += ["expected flows"] * bool(varied & set(atlas.probabilities(network)))
+    ax.set_title(literal("; ".join(notes)), fontsize="medium")
+    ax.margins(0.09)
+    ax.set_aspect(stretch, adjustable="datalim")
+    ax.grid(False)
+    if kind == "sketch":
+        ax.set(xticks=[], yticks=[], xlabel="Laid out from the distances: not a true map")
+    else:
+        ax.set(xlabel="Longitude (°)" if kind == "globe" else "x", ylabel="Latitude (°)" if kind == "globe" else "y")
+    if legend:
+        ax.legend(
+            handles=handles, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, labelspacing=0.4, handlelength=2.6
+        )
+    return ax
+
+
+def _draw_sites(
+    ax: Axes, network: Network, sites: pd.DataFrame, places: pd.DataFrame, scale: float, labels: bool
+) -> list[Line2D]:
+    sites, size, colours, handles = sites.join(places, on="site"), 8.5 * scale, role_colours(network.schema), []
+    # The markers of one place stand side by side, three to a row.
+    together = sites.groupby(["x", "y"])["site"]
+    rank, count = together.cumcount(), together.transform("size")
+    wide, high = count.clip(upper=3), (count + 2) // 3
+    sites = sites.assign(dx=rank % 3 - (wide - 1) / 2, dy=(high - 1) / 2 - rank // 3, wide=wide, high=high)
+    for n, role in enumerate(network.schema.roles):
+        marker, colour = MARKERS[n % len(MARKERS)], colours[role.name]
+        for (state, dx, dy), group in sites[sites["role"] == role.name].groupby(["state", "dx", "dy"]):
+            shift = ScaledTranslation(dx * size / 72, dy * size / 72, ax.figure.dpi_scale_trans)
+            fill, edge = ("white", colour) if state == "shut" else (colour, INK if state == "open" else "white")
+            look = {"mfc": fill, "mec": edge, "mew": 0.8, "ms": size * (1 if state in ("open", "candidate") else 0.8)}
+            (line,) = ax.plot(group["x"], group["y"], marker=marker, ls="", zorder=5 if state == "open" else 4, **look)
+            line.set(transform=ax.transData + shift, gid=f"{role.name} {state} {dx:g} {dy:g}")
+        if network.sets[role.name]:
+            handles.append(Line2D([], [], marker=marker, ls="", color=colour, label=literal(role.title)))
+    if (sites["state"] == "shut").any():
+        handles.append(Line2D([], [], marker="o", ls="", mfc="white", mec=INK, label="hollow: shut"))
+    if labels:
+        order = sites["state"].map({"open": 0, "candidate": 1, "fixed": 2, "shut": 3})
+        named = sites.assign(order=order).sort_values("order", kind="stable").drop_duplicates("site")
+        wanted = named if len(named) <= MOST_LABELS else named[named["order"] == 0].head(MOST_LABELS)
+        reach = named[["wide", "high"]].to_numpy() * size / 2
+        Labels(ax, named[["x", "y"]].to_numpy(), reach, list(wanted["site"]))
+    return handles
+
+
+def _draw_lanes(
+    ax: Axes, network: Network, lanes: pd.DataFrame, places: pd.DataFrame, stretch: float, scale: float
+) -> list[Line2D]:
+    if lanes.empty:
+        return []
+    most, colours, handles = lanes["quantity"].max(), role_colours(network.schema), []
+
+    def width(quantity: Any) -> Any:
+        return 0.35 + 4 * scale * (quantity / most) ** 0.7
+
+    along = np.linspace(0, 1, 13)[None, :, None]
+    for leg in network.schema.legs:
+        own = lanes[lanes["leg"] == leg.name]
+        if own.empty:
+            continue
+        start, end = (places.loc[own[key]].to_numpy()[:, None] for key in ("from", "to"))
+        # Each lane bows to its right, so that the way out and the way back do not hide each other.
+        right = (end - start)[..., ::-1] * [stretch, -1 / stretch]
+        curves = start + along * (end - start) + (0.4 if leg.reverse else 0.15) * along * (1 - along) * right
+        look: dict[str, Any] = {"color": colours[leg.target], "linestyle": REVERSE if leg.reverse else "-"}
+        lines = LineCollection(list(curves), linewidths=width(own["quantity"].to_numpy()), alpha=0.7, **look)
+        lines.set(gid=leg.name, capstyle="butt")
+        ax.add_collection(lines)
+        handles.append(Line2D([], [], linewidth=1.6, label=literal(leg.name), **look))
+    top = float(f"{most:.1g}")
+    return handles + [
+        Line2D([], [], color="#888888", lw=width(amount), solid_capstyle="butt", label=f"{number(amount)} units")
+        for amount in (top, top / 10)
+    ]

@@ -1,0 +1,84 @@
+"""The one style, and users' text as it must be given to matplotlib."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ..network.schema import Schema
+
+# Okabe and Ito's colours without their yellow, then four of Paul Tol's. Markers and dashes repeat what colour says.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#999933", "#882255", "#555555")
+MARKERS = "osD^vPXph*"
+INK = "#222222"
+REVERSE = (0, (3, 1.6))  # the dashes of a leg that carries returns
+
+RC: dict[Any, Any] = {
+    **sns.axes_style("whitegrid"),
+    **sns.plotting_context("notebook", font_scale=0.85),
+    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.titlelocation": "left",
+    "figure.figsize": (7, 4.2),
+    "figure.dpi": 100,
+    "font.sans-serif": ["DejaVu Sans"],  # comes with matplotlib, and has Persian
+    "grid.color": "#E8E8E8",
+    "image.cmap": "viridis",
+    "legend.frameon": False,
+    "savefig.bbox": "tight",
+}
+
+P = ParamSpec("P")
+
+
+def use_style() -> None:
+    """Give your own matplotlib and seaborn figures the style of ours."""
+    mpl.rcParams.update(RC)
+
+
+def literal(text: object) -> str:
+    """A label that is drawn as it is spelt: `$x$` is not mathematics, and `_a` is not left out of a legend."""
+    escaped = str(text).replace("$", r"\$")
+    return f"\N{ZERO WIDTH SPACE}{escaped}" if escaped.startswith("_") else escaped
+
+
+def thousands(axis: Axis) -> None:
+    """Write an axis's numbers in full, with separators: `thousands(ax.yaxis)`."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.12g}"))
+    if axis.axis_name == "x" and axis.get_scale() == "linear":  # type: ignore[attr-defined]
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+
+
+def styled(plot: Callable[P, Axes]) -> Callable[P, Axes]:
+    """Draw in our style without changing the user's."""
+
+    @functools.wraps(plot)
+    def draw(*args: P.args, **kwargs: P.kwargs) -> Axes:
+        pyplot.get_backend()  # a notebook's backend switches on its display when it loads, which the context would undo
+        with mpl.rc_context(RC):
+            return plot(*args, **kwargs)
+
+    return draw
+
+
+def axes(ax: Axes | None, width: float, height: float) -> Axes:
+    return pyplot.subplots(figsize=(width, height), layout="constrained")[1] if ax is None else ax
+
+
+def role_colours(schema: Schema) -> dict[str, str]:
+    """A role's colour, which is also that of the legs that lead to it."""
+    return {role.name: PALETTE[n % len(PALETTE)] for n, role in enumerate(schema.roles)}
+
+
+def shortened(text: str, most: int = 32) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
