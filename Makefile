@@ -4,19 +4,24 @@ PROFILE ?= quick
 PY := .venv/bin/python
 NOTEBOOKS = $(if $(NB),$(NB:%=notebooks/%.ipynb),$(wildcard notebooks/*.ipynb))
 NBVAL := --nbval-lax --nbval-current-env
+# Work on a notebook takes the environment as it is, even if pyproject.toml has changed since.
+ANY_VENV := $(if $(wildcard .venv/installed),,.venv/installed)
 
 .PHONY: reproduce test test-slow test-notebooks lint lab notebooks
 
+# Options: NB="green robust" PROFILE=paper ARGS="--solver highs"
 reproduce: .venv/installed
 	.venv/bin/clsc reproduce $(NB) --profile $(PROFILE) $(ARGS)
 
+# Two files at a time, each on one core.
 test: lint
-	$(PY) -m pytest tests notebooks $(NBVAL) --numprocesses 2 --dist loadfile
+	CLSC_WORKERS=1 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+	$(PY) -m pytest notebooks tests $(NBVAL) --numprocesses 2 --dist loadfile
 
 test-slow: .venv/installed
 	$(PY) -m pytest -m slow
 
-test-notebooks: .venv/installed
+test-notebooks: $(ANY_VENV)
 	$(PY) -m pytest $(NOTEBOOKS) $(NBVAL) -q
 
 lint: .venv/installed
@@ -27,11 +32,15 @@ lint: .venv/installed
 lab: .venv/installed
 	$(PY) -m jupyterlab notebooks
 
-notebooks: .venv/installed
+notebooks: $(ANY_VENV)
 	$(PY) -m ruff format --quiet $(NOTEBOOKS)
 	$(PY) -m clsc_lib.study.refresh $(NOTEBOOKS)
 
-.venv/installed:
-	test -x $(PY) || $(PYTHON) -m venv .venv
-	$(PY) -m pip install --quiet --editable ".[test]"
-	touch $@
+$(PY):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "clsc needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+.venv/installed: pyproject.toml | $(PY)
+	@echo "Installing clsc and its dependencies into .venv; the first time takes a few minutes."
+	$(PY) -m pip install --quiet --disable-pip-version-check --editable ".[test]"
+	@touch $@

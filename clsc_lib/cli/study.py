@@ -1,7 +1,52 @@
-"""Commands."""
+"""`clsc reproduce` and `clsc init`."""
 
 import argparse
+from pathlib import Path
+
+from .arguments import pairs
+
+NOTEBOOK_FAILED = 1
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
-    pass
+    parser = commands.add_parser(
+        "reproduce",
+        help="run notebooks and write their report",
+        description="Run notebooks through papermill, and write their tables, figures, verdicts and report.",
+    )
+    add = parser.add_argument
+    add("notebooks", nargs="*", metavar="NOTEBOOK", help="a name, or the path of an .ipynb file (default: the papers)")
+    add("--profile", choices=("quick", "paper"), help="smaller sizes and fewer seeds (default), or every size")
+    add("--out", type=Path, metavar="DIR", help="the output folder (default: reports/PROFILE)")
+    add("--scheduler", metavar="ADDRESS", help="run the sweeps on this Dask cluster")
+    add("--workers", type=int, metavar="N", help="processes on this machine (default: one a core)")
+    add("--seed", type=int, metavar="N", help="the seed from which all draws follow")
+    add("--solver", choices=("auto", "gurobi", "highs", "scip"), help="the engine (default: the notebook's)")
+    add("-p", "--set", action="append", default=[], metavar="NAME=VALUE", help="change a notebook's parameter")
+    add("--grid", type=Path, metavar="FILE", help="a YAML file of parameter values: one run for each combination")
+    add("--latex", action="store_true", help="also write each table as LaTeX")
+    parser.set_defaults(handler=_reproduce)
+
+    summary = "copy the notebooks and data into a folder"
+    parser = commands.add_parser("init", help=summary, description=f"{summary.capitalize()}. No file is overwritten.")
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.set_defaults(handler=_init)
+
+
+def _reproduce(args: argparse.Namespace) -> int:
+    from ..study.parameters import read_grid
+    from ..study.runner import reproduce
+
+    flags = {name: getattr(args, name) for name in ("profile", "scheduler", "workers", "seed", "solver")}
+    overrides = {name: value for name, value in flags.items() if value is not None} | dict(pairs("--set", args.set))
+    grid = read_grid(args.grid) if args.grid else []
+    return 0 if reproduce(args.notebooks, args.out, overrides, grid, args.latex) else NOTEBOOK_FAILED
+
+
+def _init(args: argparse.Namespace) -> int:
+    from ..study.starter import init
+
+    copied, kept = init(args.folder)
+    print(f"Copied {len(copied)} files to {args.folder}" + (f"; kept the {len(kept)} already there." if kept else "."))
+    print(f"Open {args.folder / 'notebooks' / 'start_here.ipynb'} in Jupyter, or run `clsc reproduce` in that folder.")
+    return 0

@@ -30,7 +30,7 @@ def exact(published: Any, ours: Any, decimals: int | None, tolerance: float | No
     allowed = 0.5 * 10.0**-decimals if decimals is not None else tolerance or 0.0
 
     def agree(printed: Any, computed: Any) -> bool:
-        if isinstance(printed, str) or isinstance(computed, str):
+        if computed is None or isinstance(printed, str) or isinstance(computed, str):
             return bool(printed == computed)
         return abs(float(printed) - float(computed)) <= allowed + 1e-12 * abs(float(printed))
 

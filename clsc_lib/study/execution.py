@@ -2,50 +2,78 @@
 
 import json
 import os
+import re
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import nbformat
 import papermill
-from nbformat import NotebookNode
+from nbclient.exceptions import DeadKernelError
+
+from ..errors import InputError
+from .workers import environment
 
 KERNEL = "clsc-this-python"
 PORTABLE_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
-@contextmanager
-def environment(**variables: str) -> Iterator[None]:
-    """Set variables for the kernels that start meanwhile."""
-    before = {name: os.environ.get(name) for name in variables}
-    os.environ.update(variables)
+class Failure(NamedTuple):
+    message: str
+    trace: str
+
+
+def read_notebook(path: Path) -> nbformat.NotebookNode:
     try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
+        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise InputError(f"{path} is not a Jupyter notebook: {str(error)[:200]}") from None
+    if not notebook.cells:
+        raise InputError(f"{path} has no cells.")
+    return notebook
 
 
-def execute(source: Path, target: Path, parameters: Mapping[str, Any], cwd: Path | None = None) -> NotebookNode:
-    """The user's own "python3" kernel may be any Python, so a kernel for this one is registered for the moment."""
+def execute(
+    source: Path, parameters: Mapping[str, Any], cwd: Path | None = None
+) -> tuple[nbformat.NotebookNode, Failure | None]:
+    """The executed notebook, as far as it got, and what stopped it if anything did."""
+    failure = None
     with tempfile.TemporaryDirectory(prefix="clsc-kernel-") as folder:
-        spec = Path(folder, "kernels", KERNEL, "kernel.json")
-        spec.parent.mkdir(parents=True)
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
-        spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))
-        with environment(JUPYTER_PATH=os.pathsep.join(filter(None, [folder, os.environ.get("JUPYTER_PATH")]))):
-            return papermill.execute_notebook(
-                str(source),
-                str(target),
-                dict(parameters),
-                kernel_name=KERNEL,
-                cwd=cwd,
-                progress_bar={"desc": source.stem, "leave": False} if sys.stderr.isatty() else False,
-                request_save_on_cell_execute=False,
-                start_timeout=300,
-            )
+        # Papermill reads braces and URL schemes in a path, so it works on a copy.
+        copy = Path(folder, "notebook.ipynb")
+        nbformat.write(read_notebook(source), copy)
+        _register_kernel(Path(folder))
+        kernels = os.pathsep.join(filter(None, [folder, os.environ.get("JUPYTER_PATH")]))
+        try:
+            with environment(JUPYTER_PATH=kernels, CLSC_PROGRESS="0"):
+                papermill.execute_notebook(
+                    copy,
+                    copy,
+                    dict(parameters),
+                    kernel_name=KERNEL,
+                    language="python",
+                    cwd=cwd,
+                    progress_bar=False,
+                    request_save_on_cell_execute=False,
+                    start_timeout=300,
+                    shutdown_kernel="immediate",  # after Ctrl-C, do not wait for the cell to end
+                )
+        except papermill.PapermillExecutionError as error:
+            message = f"In [{error.exec_count}]: {error.ename}: {error.evalue}"
+            failure = Failure(message, re.sub(r"\x1b\[[0-9;]*m", "", str(error)))
+        except DeadKernelError:
+            failure = Failure(*["The notebook's Python process died; it may have run out of memory."] * 2)
+        notebook = read_notebook(copy)
+    notebook.metadata.kernelspec = PORTABLE_KERNEL
+    notebook.metadata.pop("widgets", None)
+    return notebook, failure
+
+
+def _register_kernel(folder: Path) -> None:
+    """The user's own "python3" kernel may be any Python; this one is sure to have clsc."""
+    spec = folder / "kernels" / KERNEL / "kernel.json"
+    spec.parent.mkdir(parents=True)
+    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+    spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))

@@ -42,7 +42,7 @@ def library_digest() -> str:
         for path in PACKAGE.rglob("*.py")
         if path.relative_to(PACKAGE).parts[0].removesuffix(".py") not in COMPUTES_NOTHING
     )
-    data = (path for path in _files_in(DATA) if path.suffix != ".md")
+    data = (path for path in files_in(DATA) if path.suffix != ".md")
     return fingerprint([_contents(PACKAGE, source), _contents(DATA, data)])
 
 
@@ -55,10 +55,14 @@ def fingerprint(value: object) -> str:
     return digest.hexdigest()
 
 
-def _files_in(folder: Path) -> Iterator[Path]:
-    for path in folder.rglob("*"):
-        if path.is_file() and not any(part.startswith((".", "__pycache__")) for part in path.relative_to(folder).parts):
-            yield path
+def files_in(folder: Path) -> Iterator[Path]:
+    """All that a folder holds, but for hidden files, caches and the output of runs."""
+    for parent, folders, files in os.walk(folder):
+        if "claims.csv" in files:
+            folders.clear()
+        else:
+            folders[:] = [name for name in folders if not name.startswith((".", "__pycache__", "clsc-output"))]
+            yield from (Path(parent, name) for name in files if not name.startswith("."))
 
 
 def _contents(root: Path, files: Iterable[Path]) -> list[tuple[bytes, bytes]]:
@@ -75,10 +79,10 @@ def _on_disk(name: str | Path) -> list[tuple[bytes, bytes]]:
         return _contents(path.parent, [path])
     if not os.path.isdir(name) or (path / "claims.csv").exists():  # a run's own output is not its input
         return []
-    return _contents(path, _files_in(path) if isinstance(name, Path) else path.glob("*.csv"))
+    return _contents(path, files_in(path) if isinstance(name, Path) else path.glob("*.csv"))
 
 
-def _is_library(module_name: str | None) -> bool:
+def is_library(module_name: str | None) -> bool:
     """Whether a module is ours or an installed package, as opposed to a notebook or a user's own file."""
     name = module_name or "__main__"
     if name.partition(".")[0] in {PACKAGE.name, *sys.stdlib_module_names} - {"__main__"}:
@@ -115,7 +119,7 @@ def _parts(value: Any) -> Iterable[Any]:
     """The values that a value is made of."""
     if isinstance(value, ModuleType):
         return _module_parts(value)
-    if isinstance(value, type | FunctionType | BuiltinFunctionType) and _is_library(value.__module__):
+    if isinstance(value, type | FunctionType | BuiltinFunctionType) and is_library(value.__module__):
         closure = _closure(value) if "<locals>" in value.__qualname__ else []
         return [value.__qualname__.encode(), sys.modules.get(value.__module__), closure]
     if isinstance(value, FunctionType):
@@ -145,7 +149,7 @@ def _parts(value: Any) -> Iterable[Any]:
         return [repr(value.dtype).encode(), np.asarray(value)]
     if isinstance(value, np.ndarray):
         return [value.shape, value.dtype, value.tolist() if value.dtype.hasobject else value.tobytes()]
-    if hasattr(type(value), "digest") and _is_library(type(value).__module__):
+    if hasattr(type(value), "digest") and is_library(type(value).__module__):
         return [value.digest()]
     if isinstance(value, Mapping):
         return [*value.keys(), *value.values()]
@@ -174,7 +178,7 @@ def _parts(value: Any) -> Iterable[Any]:
 
 
 def _module_parts(module: ModuleType) -> list[Any]:
-    if _is_library(module.__name__):
+    if is_library(module.__name__):
         top = sys.modules.get(module.__name__.partition(".")[0])
         return [module.__name__.encode(), str(getattr(top, "__version__", "")).encode()]
     return [{name: member for name, member in vars(module).items() if not name.startswith("__")}]

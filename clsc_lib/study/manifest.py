@@ -2,24 +2,36 @@
 
 import json
 import platform
+from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import loky
+import pandas as pd
 import psutil
 
 from ..errors import InputError
-from ..files import atomic
+from ..files import atomic, read_csv, write_csv
+from ..models import PAPERS
 from . import keys
+from .claims import COLUMNS
 
 FORMAT = 1
 NAME = "manifest.json"
 
 
-def environment() -> dict[str, Any]:
-    """Versions and hardware, with no host name or path: a manifest is made to be published."""
-    packages = {name: keys.version(name) for name in ("clsc", *keys.NUMERICS, "matplotlib", "seaborn", "distributed")}
+def new(name: str, parameters: Mapping[str, Any], started: datetime, seconds: float) -> dict[str, Any]:
+    """A manifest is made to be published, so it leaves out host names and the output folder."""
+    packages = {one: keys.version(one) for one in ("clsc", *keys.NUMERICS, "matplotlib", "seaborn", "distributed")}
     return {
+        "name": name,
+        "finished": False,
+        "started": started.isoformat(timespec="seconds"),
+        "seconds": round(seconds, 1),
+        "parameters": {
+            key: value for key, value in parameters.items() if key not in ("out_dir", "scheduler", "workers")
+        },
         "versions": {"python": platform.python_version(), **packages},
         "library_sha256": keys.IMPORTED_LIBRARY,
         "engines": {name: keys.version(name) for name in keys.ENGINES},
@@ -29,6 +41,8 @@ def environment() -> dict[str, Any]:
             "cores": loky.cpu_count(),
             "memory_gb": round(psutil.virtual_memory().total / 2**30, 1),
         },
+        "exhibits": [],
+        "departures": [],
     }
 
 
@@ -39,9 +53,14 @@ def _processor() -> str:
 
 
 def write(folder: Path, manifest: dict[str, Any]) -> None:
-    with atomic(folder / NAME) as temporary:
-        text = json.dumps({"format": FORMAT, **manifest}, indent=1, ensure_ascii=False)
-        temporary.write_text(text + "\n", encoding="utf-8")
+    write_text(
+        folder / NAME, json.dumps({"format": FORMAT, **manifest}, indent=1, ensure_ascii=False, default=str) + "\n"
+    )
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
 
 
 def read(folder: Path) -> dict[str, Any] | None:
@@ -55,3 +74,25 @@ def read(folder: Path) -> dict[str, Any] | None:
     if manifest["format"] > FORMAT:
         raise InputError(f"{folder / NAME} was written by a later release of clsc. Upgrade, or use another folder.")
     return manifest
+
+
+def read_all(out_dir: Path) -> dict[str, dict[str, Any]]:
+    """The manifest of each notebook with results in an output folder, the papers first."""
+    names = dict.fromkeys([*PAPERS, *sorted(path.parent.name for path in out_dir.glob(f"*/{NAME}"))])
+    return {name: manifest for name in names if (manifest := read(out_dir / name))}
+
+
+def read_claims(out_dir: Path, manifests: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    """The claims of those notebooks that ran to their end."""
+    files = [out_dir / name / "claims.csv" for name, manifest in manifests.items() if manifest["finished"]]
+    tables = [read_csv(file, COLUMNS) for file in files if file.exists()]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+
+
+def combine(out_dir: Path) -> None:
+    """One claims.csv and one manifest for all the notebooks that have run into a folder, now or before."""
+    manifests = read_all(out_dir)
+    write_csv(read_claims(out_dir, manifests), out_dir / "claims.csv")
+    content = ("format", "exhibits", "departures")
+    runs = {name: {key: v for key, v in manifest.items() if key not in content} for name, manifest in manifests.items()}
+    write(out_dir, {"notebooks": runs})

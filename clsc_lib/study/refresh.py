@@ -2,15 +2,13 @@
 
 import re
 import sys
-import tempfile
 from pathlib import Path
 
 import nbformat
-from papermill import PapermillExecutionError
 
 from ..errors import ClscError
-from ..files import atomic
 from .execution import PORTABLE_KERNEL, execute
+from .manifest import write_text
 
 CHECKED, IGNORED = "nbval-check-output", "nbval-ignore-output"
 _RESULT = re.compile(r"\bstudy\.(table|exact|within|trend|unchecked|departure|finish)\(")
@@ -18,7 +16,7 @@ _MACHINE_PATH = re.compile(r"(?<![\w./<:])(/(home|Users|root|tmp|work|var|opt|us
 
 
 def tidy(notebook: nbformat.NotebookNode) -> None:
-    """Drop all that differs from run to run, and say for each cell whether nbval compares it."""
+    """Drop all that differs from run to run, and tag the cells that carry results for nbval."""
     notebook.metadata = {"kernelspec": PORTABLE_KERNEL, "language_info": {"name": "python"}}
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)
     for number, cell in enumerate(notebook.cells):
@@ -26,13 +24,9 @@ def tidy(notebook: nbformat.NotebookNode) -> None:
         if cell.cell_type == "code":
             if _RESULT.search(cell.source) and not {CHECKED, IGNORED} & set(tags):
                 tags.append(CHECKED)
-            cell.outputs = _joined([out for out in cell.outputs if not _is_widget(out)])
+            cell.outputs = _joined(cell.outputs)
         cell.id = f"cell-{number}"
         cell.metadata = {"tags": tags} if tags else {}
-
-
-def _is_widget(output: nbformat.NotebookNode) -> bool:
-    return "application/vnd.jupyter.widget-view+json" in output.get("data", {})
 
 
 def _joined(outputs: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
@@ -61,11 +55,11 @@ def blemishes(notebook: nbformat.NotebookNode) -> list[str]:
 
 def refresh(path: Path) -> list[str]:
     """Execute a notebook in its own folder, as nbval does. It is rewritten only if every cell ran."""
-    with tempfile.TemporaryDirectory() as folder:
-        notebook = execute(path.resolve(), Path(folder, path.name), {}, cwd=path.resolve().parent)
+    notebook, failure = execute(path, {}, cwd=path.resolve().parent)
+    if failure:
+        return [failure.trace]
     tidy(notebook)
-    with atomic(path) as temporary:
-        temporary.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+    write_text(path, nbformat.writes(notebook) + "\n")
     return blemishes(notebook)
 
 
@@ -74,8 +68,8 @@ def main(paths: list[str]) -> int:
     for path in paths:
         try:
             problems = refresh(Path(path))
-        except (PapermillExecutionError, ClscError, OSError) as error:
-            problems = [re.sub(r"\x1b\[[0-9;]*m", "", str(error))]
+        except (ClscError, OSError) as error:
+            problems = [str(error)]
         print(f"{path}: {'; '.join(problems) or 'refreshed'}")
         status |= bool(problems)
     return status

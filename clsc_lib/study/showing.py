@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 
 MOST_ROWS = 60
@@ -11,8 +12,11 @@ _NO_MATHS = "tex2jax_ignore mathjax_ignore"  # two dollar signs in a name or cap
 _BADGES = {"reproduced": "#0072B2", "consistent": "#007A5A", "differs": "#B34700", "not checkable": "#666666"}
 
 
-def _show(plain: str, html: str) -> None:
-    display({"text/plain": plain, "text/html": html}, raw=True)
+def _show(plain: str, rich: str | bytes, kind: str = "text/html") -> None:
+    if get_ipython() is None:
+        print(plain)
+    else:
+        display({"text/plain": plain, kind: rich}, raw=True)
 
 
 def heading(title: str, caption: str) -> str:
@@ -29,8 +33,8 @@ def table(title: str, caption: str, cells: pd.DataFrame, volatile: Sequence[str]
 
 
 def figure(title: str, caption: str, png: bytes) -> None:
-    display({"text/plain": f"{title}. {caption}", "text/html": heading(title, caption)}, raw=True)
-    display({"text/plain": "<Figure>", "image/png": png}, raw=True)
+    _show(f"{title}. {caption}", heading(title, caption))
+    _show("<Figure>", png, "image/png")
 
 
 def claim(row: dict[str, str], volatile: bool) -> None:
@@ -49,7 +53,7 @@ def departure(printed: str, used: str, evidence: str) -> None:
 
 
 def source(code: str) -> None:
-    display({"text/plain": code, "text/markdown": f"````python\n{code}\n````"}, raw=True)
+    _show(code, f"````python\n{code}\n````", "text/markdown")
 
 
 def verdicts(score: str, claims: pd.DataFrame, steady: Sequence[bool]) -> None:

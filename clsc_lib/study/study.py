@@ -27,6 +27,20 @@ SOLVERS = ("auto", "gurobi", "highs", "scip")
 Choice = TypeVar("Choice")
 
 
+def check_name(name: str) -> None:
+    if not re.fullmatch(r"\w[\w .()-]*", name) or name in ("store", "executed", "grid", "latex"):
+        raise InputError(f"Results go in a folder named for their notebook, so {name!r} will not do. Rename it.")
+
+
+def check_settings(*, profile: str = "quick", seed: int = 1, solver: str = "auto", **_: Any) -> None:
+    if profile not in PROFILES:
+        raise unknown("profile", profile, PROFILES)
+    if solver not in SOLVERS:
+        raise unknown("solver", solver, SOLVERS)
+    if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
+        raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
+
+
 class Study:
     """Make one in the cell after a notebook's parameters, and call `finish` in its last.
 
@@ -45,19 +59,14 @@ class Study:
         scheduler: str = "",
         workers: int = 0,
     ) -> None:
-        if not re.fullmatch(r"\w[\w.-]*", name) or name == "store":
-            raise InputError(f"A study's name is its folder's too, so {name!r} will not do: use letters, digits and _.")
-        if profile not in PROFILES:
-            raise unknown("profile", profile, PROFILES)
-        if solver not in SOLVERS:
-            raise unknown("solver", solver, SOLVERS)
-        if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
-            raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
+        check_name(name)
+        check_settings(profile=profile, seed=seed, solver=solver)
         self.name, self.profile, self.seed, self.solver = name, profile, seed, solver
         self.scheduler, self.workers = scheduler, count_workers(workers)
         self._default_output = not out_dir
         self.out_dir = Path(out_dir or DEFAULT_OUTPUT / profile).expanduser().resolve()
-        self.folder = self.out_dir / name
+        # `clsc reproduce` names the folder for the file, so that a copy of a notebook leaves the original's results.
+        self.folder = self.out_dir / os.environ.get("CLSC_NOTEBOOK", name)
         self._parameters = _notebook_parameters() | {"profile": profile, "seed": seed, "solver": solver}
         self._started, self._clock = datetime.now(UTC), time.perf_counter()
         self._sweeps: list[dict[str, Any]] = []
@@ -126,7 +135,10 @@ class Study:
             if column not in frame.columns:
                 raise unknown("column", column, frame.columns)
         cells = formatted(frame, formats or {})
-        write_csv(frame, self._add(exhibit, "table", caption, ".csv", formats=dict(formats or {})))
+        # The report reads the file back, and must not take a label such as "1.10" for a number.
+        text = [name for name, column in frame.items() if any(isinstance(cell, str) for cell in column)]
+        plain = frame.map(lambda cell: as_text(cell) if isinstance(cell, list | tuple) else cell)
+        write_csv(plain, self._add(exhibit, "table", caption, ".csv", formats=dict(formats or {}), text=text))
         showing.table(exhibit, caption, cells, skipped)
 
     def figure(self, exhibit: str, figure: Any, caption: str) -> None:
@@ -184,6 +196,7 @@ class Study:
         self._open()
         write_csv(self.claims, self.folder / "claims.csv")
         self._write_manifest(finished=True)
+        manifest.combine(self.out_dir)
         if self._claims:
             counts = self.claims["verdict"].value_counts()
             score = ", ".join(f"{counts[verdict]} {verdict}" for verdict in claims.VERDICTS if verdict in counts)
@@ -230,14 +243,9 @@ class Study:
         self._opened = True
 
     def _write_manifest(self, finished: bool) -> None:
-        record = {
-            "name": self.name,
+        record = manifest.new(self.name, self._parameters, self._started, time.perf_counter() - self._clock) | {
             "finished": finished,
-            "started": self._started.isoformat(timespec="seconds"),
-            "seconds": round(time.perf_counter() - self._clock, 1),
-            "parameters": self._parameters,
             "workers": "Dask cluster" if self.scheduler else self.workers,
-            **manifest.environment(),
             "sweeps": self._sweeps,
             "exhibits": list(self._exhibits.values()),
             "departures": list(self._departures.values()),
@@ -260,7 +268,7 @@ def _spans(seeds: set[int]) -> str:
 
 
 def _notebook_parameters() -> dict[str, Any]:
-    """The literals defined so far, which are the notebook's parameters. Those that only name places are left out."""
+    """The literals defined so far, which are the notebook's parameters."""
     from IPython import get_ipython
 
     def literal(value: Any) -> bool:
@@ -273,5 +281,5 @@ def _notebook_parameters() -> dict[str, Any]:
     shell = get_ipython()
     if shell is None:
         return {}
-    skipped = {*shell.user_ns_hidden, "out_dir", "scheduler", "workers"}
+    skipped = shell.user_ns_hidden
     return {name: v for name, v in shell.user_ns.items() if name[0] != "_" and name not in skipped and literal(v)}

@@ -12,14 +12,15 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import numpy as np
 import pandas as pd
 
+from .. import models
 from ..errors import ClscError, InputError
 from . import keys, progress
+from .cluster import on_cluster
 from .store import Store
-from .workers import Outcome, count_workers, in_pool, in_series, on_cluster
+from .workers import Outcome, count_workers, in_pool, in_series, pack
 
 Grid = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]] | pd.DataFrame
 DEFAULT_OUTPUT = Path("clsc-output")
@@ -74,18 +75,22 @@ def sweep(
         progress.say("clsc has changed on disk since it was imported. Restart Python: until then, no run is stored.")
 
     versions = [sys.version_info[:2], *map(keys.version, keys.ENGINES + keys.NUMERICS)]
-    common = keys.fingerprint([keys.IMPORTED_LIBRARY, versions, function, sorted(fixed.items())])
+    own_models = [models.lookup(model) for model in models.names() if model not in models.PAPERS]
+    common = keys.fingerprint([keys.IMPORTED_LIBRARY, versions, own_models, function, sorted(fixed.items())])
     order = [keys.fingerprint([common, sorted(point.items())]) for point in points]
     answers = {key: rows for key in order if (rows := shelf.get(key)) is not None}
     runs = {key: point for key, point in zip(order, points, strict=True) if key not in answers}
     failed: dict[str, Outcome] = {}
 
     if runs:
-        job = cloudpickle.dumps(partial(function, **fixed))
+        elsewhere = bool(scheduler) or min(workers, len(runs)) > 1
+        call = partial(_call_with_models, own_models if elsewhere else [], partial(function, **fixed))
+        job, *parameters = pack([call, *runs.values()])
+        packed = dict(zip(runs, parameters, strict=True))
         if scheduler:
-            outcomes = on_cluster(job, runs, scheduler, progress.say)
+            outcomes = on_cluster(job, packed, scheduler)
         else:
-            outcomes = in_pool(job, runs, workers) if min(workers, len(runs)) > 1 else in_series(job, runs)
+            outcomes = in_pool(job, packed, workers) if elsewhere else in_series(job, packed)
         with closing(outcomes), progress.bar(name, len(answers) + len(runs), len(answers)) as bar:
             for key, outcome in outcomes:
                 if outcome.error:
@@ -93,7 +98,7 @@ def sweep(
                 else:
                     answers[key] = json.loads(outcome.rows)
                     if trusted:
-                        shelf.put(key, _call(name, runs[key]), answers[key])
+                        shelf.put(key, _describe(name, runs[key]), answers[key])
                 bar.update()
 
     rows_in_order = [point | row for key, point in zip(order, points, strict=True) for row in answers.get(key, ())]
@@ -101,6 +106,13 @@ def sweep(
     if failed:
         raise _failure(name, table, [(point, failed[key]) for key, point in runs.items() if key in failed], len(points))
     return table
+
+
+def _call_with_models(own_models: list[Any], function: Callable[..., Any], /, **point: Any) -> Any:
+    """A worker has not seen the notebook register its models."""
+    for model in own_models:
+        models.register(model)
+    return function(**point)
 
 
 def _check_arguments(name: str, function: Callable[..., Any], points: list[dict[str, Any]], fixed: dict) -> None:
@@ -114,13 +126,13 @@ def _check_arguments(name: str, function: Callable[..., Any], points: list[dict[
             raise InputError(f"{name}{signature} cannot be called with {given}: {error}.") from None
 
 
-def _call(name: str, point: Mapping[str, Any]) -> str:
+def _describe(name: str, point: Mapping[str, Any]) -> str:
     return f"{name}({', '.join(f'{parameter}={reprlib.repr(value)}' for parameter, value in point.items())})"
 
 
 def _failure(name: str, table: pd.DataFrame, failed: list[tuple[dict[str, Any], Outcome]], total: int) -> SweepError:
     lines = [f"{len(failed)} of {total} runs failed; the others are stored."]
-    lines += [f"  {_call(name, point)}: {outcome.error}" for point, outcome in failed[:10]]
+    lines += [f"  {_describe(name, point)}: {outcome.error}" for point, outcome in failed[:10]]
     if len(failed) > 10:
         lines.append(f"  and {len(failed) - 10} more, in this error's `failures`.")
     error = SweepError("\n".join(lines))

@@ -1,22 +1,24 @@
-"""Where runs are computed: in this process, in a pool on this machine, or on a Dask cluster."""
+"""Compute runs on this machine: in this process, or in a pool of them."""
 
 import os
+import signal
+import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import cloudpickle
 import loky
 
-from ..errors import ClscError, InputError
-from . import keys
+from ..errors import InputError
+from .keys import is_library
 from .store import encode
 
-Runs = Mapping[str, Mapping[str, Any]]  # key -> the run's own parameters
+Runs = Mapping[str, bytes]  # key -> the run's own parameters, packed
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
@@ -43,35 +45,79 @@ def count_workers(asked: int | None) -> int:
     return int(text) or loky.cpu_count()
 
 
+def pack(values: Iterable[Any]) -> list[bytes]:
+    """Functions from a user's own files travel with their code, so a worker runs just what the key describes."""
+    own = [module for name, module in list(sys.modules.items()) if _is_own(name, module)]
+    own = [module for module in own if module.__name__ not in cloudpickle.list_registry_pickle_by_value()]
+    for module in own:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return [cloudpickle.dumps(value) for value in values]
+    finally:
+        for module in own:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _is_own(name: str, module: object) -> bool:
+    details = getattr(module, "__dict__", {})
+    return details.get("__name__") == name and str(details.get("__file__")).endswith(".py") and not is_library(name)
+
+
 @contextmanager
-def _one_solver_thread() -> Iterator[None]:
-    # In series too: which of two tied plans an engine finds can depend on its number of threads.
-    with _ONE_AT_A_TIME:
-        before = os.environ.get("CLSC_THREADS")
-        os.environ["CLSC_THREADS"] = before or "1"
-        try:
-            yield
-        finally:
-            if before is None:
-                del os.environ["CLSC_THREADS"]
+def environment(**variables: str) -> Iterator[None]:
+    """Set environment variables for a while."""
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """A solve answers Ctrl-C with its best plan so far. In a batch, that would be stored as the run's answer."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    heard = threading.Event()
+
+    def stop(*_: object) -> None:
+        heard.set()
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if heard.is_set():
+        raise KeyboardInterrupt
 
 
 def compute(job: bytes, parameters: bytes) -> Outcome:
     """One run. It unpacks its own copy of the function and data, so that no run can affect the next."""
-    with _one_solver_thread():
+    # One solver thread in series too: which of two tied plans an engine finds can depend on its threads.
+    with _ONE_AT_A_TIME, environment(CLSC_THREADS="1", CLSC_PROGRESS="0"), _interruptible():
         try:
             return Outcome(rows=encode(cloudpickle.loads(job)(**cloudpickle.loads(parameters))))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             return Outcome(error=f"{type(error).__name__}: {error}", trace=traceback.format_exc())
 
 
 def in_series(job: bytes, runs: Runs) -> Outcomes:
     for key, parameters in runs.items():
-        yield key, compute(job, cloudpickle.dumps(parameters))
+        yield key, compute(job, parameters)
 
 
-def _die_with(parent: int) -> None:
-    """A worker must not outlive a batch that was killed."""
+def _serve(parent: int) -> None:
+    """A worker leaves Ctrl-C to its batch, and does not outlive a batch that was killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -84,20 +130,22 @@ def _die_with(parent: int) -> None:
 
 def in_pool(job: bytes, runs: Runs, workers: int) -> Outcomes:
     """The pool is kept between sweeps. When a worker dies, the runs then under way are tried again one by one."""
-    waiting, suspects, running = list(runs)[::-1], [], {}
+    waiting = list(runs)[::-1]
+    suspects: list[str] = []
+    running: dict[Future[Outcome], str] = {}
     pool = None
     try:
         while waiting or suspects or running:
             if not running:
                 pool = loky.get_reusable_executor(
-                    workers, timeout=600, env=ONE_THREAD, initializer=_die_with, initargs=(os.getpid(),)
+                    workers, timeout=600, env=ONE_THREAD, initializer=_serve, initargs=(os.getpid(),)
                 )
                 alone = bool(suspects)
             assert pool is not None
             queue, room = (suspects, 1) if alone else ([] if suspects else waiting, workers)
             while queue and len(running) < room:
                 try:
-                    future = pool.submit(compute, job, cloudpickle.dumps(runs[queue[-1]]))
+                    future = pool.submit(compute, job, runs[queue[-1]])
                 except BrokenExecutor:
                     break
                 running[future] = queue.pop()
@@ -112,41 +160,3 @@ def in_pool(job: bytes, runs: Runs, workers: int) -> Outcomes:
     finally:
         if pool is not None and running:
             pool.shutdown(kill_workers=True)
-
-
-def _compute_remotely(job: bytes, parameters: bytes, library: str) -> Outcome:
-    if library != keys.IMPORTED_LIBRARY:
-        return Outcome(error="This worker runs another version of clsc. Install the same one and restart the worker.")
-    return compute(job, parameters)
-
-
-def on_cluster(job: bytes, runs: Runs, scheduler: str, say: Callable[[str], None]) -> Outcomes:
-    """Dask hands the runs out, and hands them out again when a worker is lost."""
-    import dask
-    from distributed import Client, as_completed
-
-    try:
-        client = Client(scheduler, set_as_default=False, timeout=os.environ.get("CLSC_CONNECT_TIMEOUT", "10s"))
-    except (OSError, ValueError, RuntimeError) as error:
-        raise ClscError(
-            f"Cannot reach a Dask scheduler at {scheduler}: {error}. Check the address, or leave it out to run here."
-        ) from None
-    with client:
-        if not client.nthreads():
-            say(f"The scheduler at {scheduler} has no workers yet; waiting for them.")
-        shared = client.compute(dask.delayed(job))  # sent once, and unlike scattered data it survives a lost worker
-        packed = [cloudpickle.dumps(parameters) for parameters in runs.values()]
-        futures = [client.submit(_compute_remotely, shared, one, keys.IMPORTED_LIBRARY, pure=False) for one in packed]
-        key_of = dict(zip(futures, runs, strict=True))
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                outcome = future.result()
-            except BaseException as error:
-                if isinstance(error, KeyboardInterrupt):
-                    raise
-                if future.status != "error":
-                    raise ClscError(
-                        f"Lost the Dask scheduler at {scheduler}. The finished runs are stored: start again to go on."
-                    ) from None
-                outcome = Outcome(error=f"{type(error).__name__}: {error}")
-            yield key_of[future], outcome
