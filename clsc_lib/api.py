@@ -105,7 +105,8 @@ def pareto(
     `augmecon2` and `epsilon` optimise `objective` and cap each other one: at `points` even steps or, with `step`, at
     that distance past each plan found. Whole objectives and `step=1` give the complete front.
     `weighted` and `lp_metric` take `points` even weights, or a list of `weights`; `lp_metric` scales by the
-    payoff table, or by another front's `payoff`. `time_limit` is for the whole front. The gap is 1e-6, or 0 with `step`.
+    payoff table, or by another front's `payoff`. `time_limit` is for the whole front.
+    The gap is 1e-6 by default, or 0 with `step`.
     """
     check_time_limit(time_limit)
     gap = (1e-6 if step is None else 0.0) if gap is None else gap

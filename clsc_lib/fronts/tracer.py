@@ -64,7 +64,7 @@ class Tracer:
         return pd.DataFrame({name: end.objectives for name, end in self.ends.items()}).T[list(self.signs)]
 
     def extremes(self, payoff: pd.DataFrame) -> tuple[dict[str, float], dict[str, float], dict[str, float]]:
-        """Each objective's best and worst value in a payoff table, and the distance between them: 0 with no conflict."""
+        """Each objective's best and worst value in a payoff table, and their distance: 0 with no conflict."""
         best = {name: sign * float((sign * payoff[name]).min()) for name, sign in self.signs.items()}
         worst = {name: sign * float((sign * payoff[name]).max()) for name, sign in self.signs.items()}
         spans = {name: abs(worst[name] - best[name]) for name in self.signs}

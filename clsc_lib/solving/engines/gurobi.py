@@ -82,10 +82,9 @@ def run(form: Form, control: Control, start: np.ndarray | None, model: gp.Model)
             return INFEASIBLE
         if copy.Status == GRB.UNBOUNDED:
             return Outcome(unbounded=True)
-        if copy.IsMIP:
-            bound = _finite(copy.ObjBound)
-        else:
-            bound = copy.ObjVal if copy.Status == GRB.OPTIMAL else -math.inf
+        bound = _finite(copy.ObjBound) if copy.IsMIP else -math.inf
+        if not copy.IsMIP and copy.Status == GRB.OPTIMAL:
+            bound = copy.ObjVal
         return Outcome(np.array(x.X), copy.ObjVal, bound) if copy.SolCount else Outcome(bound=bound)
 
 
