@@ -2,6 +2,7 @@
 
 import moocore
 import numpy as np
+from numba import njit
 
 CAPACITY = 1000
 BATCH = 512
@@ -11,14 +12,25 @@ def spread_out(costs: np.ndarray, count: int) -> np.ndarray:
     """At most `count` rows of a front: first its ends, then always the point farthest from those taken."""
     spans = np.ptp(costs, axis=0)
     points = costs / np.where(spans > 0, spans, 1)
-    ends = list(dict.fromkeys(costs.argmin(axis=0).tolist()))
-    taken: list[int] = []
-    distance = np.full(len(points), np.inf)
-    while len(taken) < min(count, len(points)):
-        taken.append(ends[len(taken)] if len(taken) < len(ends) else int(distance.argmax()))
-        distance = np.minimum(distance, ((points - points[taken[-1]]) ** 2).sum(axis=1))
-        distance[taken[-1]] = -1
-    return np.array(taken, dtype=int)
+    ends = np.array(list(dict.fromkeys(costs.argmin(axis=0).tolist())), dtype=np.int64)
+    taken = np.empty(min(count, len(costs)), dtype=np.int64)
+    _take_farthest(np.ascontiguousarray(points), ends, np.full(len(costs), np.inf), taken)
+    return taken
+
+
+@njit(cache=True)
+def _take_farthest(points: np.ndarray, ends: np.ndarray, distance: np.ndarray, taken: np.ndarray) -> None:
+    farthest = 0
+    for turn in range(len(taken)):
+        taken[turn] = last = ends[turn] if turn < len(ends) else farthest
+        distance[last], farthest = -1, 0
+        for row in range(len(points)):
+            squared = 0.0
+            for column in range(points.shape[1]):
+                squared += (points[row, column] - points[last, column]) ** 2
+            distance[row] = min(distance[row], squared)
+            if distance[row] > distance[farthest]:
+                farthest = row
 
 
 class Archive:

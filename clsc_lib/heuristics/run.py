@@ -138,7 +138,7 @@ class Run:
 
     def scores(self, costs: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """The score of every row of costs (across) under every row of weights (down)."""
-        return self.score(costs[None, :], weights[:, None])
+        return (weights / self.scale) @ costs.T
 
     def leaders(self, weights: np.ndarray) -> np.ndarray:
         """The keys of the best genome so far, for each row of weights."""

@@ -42,26 +42,28 @@ def anneal(run: Run, keys: np.ndarray, costs: np.ndarray, weights: np.ndarray, t
     # Accepting a rise with probability exp(−rise / T) is accepting any rise below an exponential draw of mean T.
     tolerances = run.random.exponential(temperature / 1000, (steps, len(keys)))
     scaled = weights / run.scale
+    genomes = run.encoding.from_keys(keys)
     for tolerance in tolerances:
-        trials = run.neighbours(keys)
-        _accept(keys, costs, trials, run.evaluate(trials), scaled, tolerance)
+        trials = run.moves.neighbours(genomes, run.random)
+        _accept(genomes, costs, trials, run.evaluate_genomes(trials), scaled, tolerance)
+    keys[:] = run.encoding.to_keys(genomes)
 
 
 @njit(cache=True)
 def _accept(
-    keys: np.ndarray,
+    genomes: np.ndarray,
     costs: np.ndarray,
     trials: np.ndarray,
     trial_costs: np.ndarray,
     weights: np.ndarray,
     tolerance: np.ndarray,
 ) -> None:
-    for chain in range(len(keys)):
+    for chain in range(len(genomes)):
         rise = 0.0
         for column in range(costs.shape[1]):
             rise += weights[chain, column] * (trial_costs[chain, column] - costs[chain, column])
         if rise <= tolerance[chain]:
-            for gene in range(keys.shape[1]):  # loops compile in a fraction of the time that slices take
-                keys[chain, gene] = trials[chain, gene]
+            for gene in range(genomes.shape[1]):  # loops compile in a fraction of the time that slices take
+                genomes[chain, gene] = trials[chain, gene]
             for column in range(costs.shape[1]):
                 costs[chain, column] = trial_costs[chain, column]

@@ -155,6 +155,11 @@ def test_annealing_accepts_a_rise_with_the_metropolis_probability():
     assert costs.mean() == approx(math.exp(-1 / 0.5), abs=0.01)
 
 
+def test_thinning_takes_the_ends_and_then_the_widest_gaps():
+    along = np.array([4.0, 10, 1, 0, 8])
+    assert archive.spread_out(np.column_stack([along, -1000 * along]), 9).tolist() == [3, 1, 0, 4, 2]
+
+
 def test_a_full_archive_is_thinned_and_keeps_its_ends():
     line = replace(ZDT1, evaluate=lambda keys: keys[:, [0, 0]])  # every point is on the front
     found = search(line, "ga", evaluations=5000)
