@@ -1,0 +1,140 @@
+"""Checks a `dynamic` plan, adds up its profit and reports it by period, with no code of the formulation."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...network import Network
+from ...solving.audit import Ledger
+from ...solving.plan import Plan, tidy
+from .tables import EXPANSIONS
+
+
+def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
+    check_flows(network, plan, ledger)
+    check_sites(network, plan, ledger)
+    cash = cash_flows(network, plan)
+    discount = np.array([1 / (1 + network.settings["interest_rate"]) ** t for t in range(len(cash))])
+    for term, amounts in cash.items():
+        ledger.term("profit", str(term), discount * amounts.to_numpy())
+    total = cash.sum(axis=1)
+    cash = cash.assign(cash_flow=total, discount_factor=discount, present_value=discount * total)
+    ledger.tables["by_period"] = cash.reset_index()
+    ledger.tables["timeline"] = pd.concat([timeline(network, plan, role) for role in plan.open], ignore_index=True)
+    if (highest := network.array("demand", "return_rate").max()) > 1:
+        ledger.warnings.append(f"A return_rate of {highest:g} brings back more than is delivered. For 40%, write 0.4.")
+
+
+def before(values: np.ndarray, start: Any = 0.0) -> np.ndarray:
+    earlier = np.roll(values, 1, axis=-1)
+    earlier[..., 0] = start
+    return earlier
+
+
+def was_open(network: Network, plan: Plan, role: str) -> np.ndarray:
+    return before(plan.open[role], network.array(role, "initially_open")[:, 0])
+
+
+def check_flows(network: Network, plan: Plan, ledger: Ledger) -> None:
+    data = network.array
+    sent = {leg: flow.sum(axis=1) for leg, flow in plan.flows.items()}
+    got = {leg: flow.sum(axis=0) for leg, flow in plan.flows.items()}
+    new, demand = plan.other["new_units"], data("demand", "demand")
+    market, centre = ("customers", "product", "period"), ("collection", "product", "period")
+
+    needed = np.einsum("ipt,pr->irt", new, data("bill_of_materials", "quantity"))
+    ledger.equal("the bill of materials is bought", got["supply"], needed, ("plants", "material", "period"))
+    for role, stock, inflow, outflow in (
+        ("plants", plan.other["plant_stock"], new + got["recovery"], sent["shipment"]),
+        ("distribution", plan.other["distribution_stock"], got["shipment"], sent["delivery"]),
+    ):
+        ledger.equal("stock adds up", before(stock) + inflow, outflow + stock, (role, "product", "period"))
+    ledger.equal("demand is met", got["delivery"], demand, market)
+    ledger.equal("returns are collected", sent["return"], data("demand", "return_rate") * demand, market)
+    for leg, share in ("recovery", "recover_share"), ("refurbishing", "refurbish_share"):
+        ledger.equal(f"the {share} is kept", sent[leg], data("products", share) * got["return"], centre)
+    onward = sent["recovery"] + sent["refurbishing"] + sent["disposal"]
+    ledger.equal("the rest goes to disposal", onward, got["return"], centre)
+
+
+def check_sites(network: Network, plan: Plan, ledger: Ledger) -> None:
+    data, flows = network.array, plan.flows
+    for role, is_open in plan.open.items():
+        levels = plan.other[f"{role}_expanded"]
+        ledger.at_most("only an open site is expanded, to one level", levels.sum(axis=1), is_open, (role, "period"))
+        ledger.at_most("an expansion is kept", before(levels), levels, (role, "level", "period"))
+
+    def capacity(table: str, column: str, used: np.ndarray, share: Any = 1.0, added: Any = 0.0) -> None:
+        ledger.capacity((table, column), used, data(table, column) * share + added, network.schema.table(table).axes)
+
+    capacity("suppliers", "capacity", flows["supply"].sum(axis=1))
+    capacity("refurbishing", "capacity", flows["refurbishing"].sum(axis=0))
+    plants, recovered, stored = (
+        plan.open["plants"],
+        flows["recovery"].sum(axis=0),
+        plan.other["plant_stock"].sum(axis=1),
+    )
+    added = np.einsum("inpt,int->ipt", data("plant_expansion_capacity", "capacity"), plan.other["plants_expanded"])
+    capacity("plant_capacity", "make_capacity", plan.other["new_units"] + recovered, plants[:, None], added)
+    capacity("plant_capacity", "recover_capacity", recovered, plants[:, None])
+    capacity("plants", "storage_capacity", stored, plants)
+    ledger.equal("a closed plant holds no stock", before(stored) * (1 - plants), 0, ("plants", "period"))
+    for role, used in (
+        ("distribution", flows["delivery"].sum(axis=(1, 2)) + plan.other["distribution_stock"].sum(axis=1)),
+        ("collection", flows["return"].sum(axis=(0, 2))),
+        ("disposal", flows["disposal"].sum(axis=(0, 2))),
+    ):
+        added = (data(EXPANSIONS[role], "capacity") * plan.other[f"{role}_expanded"]).sum(axis=1)
+        capacity(role, "capacity", used, plan.open[role], added)
+
+
+def cash_flows(network: Network, plan: Plan) -> pd.DataFrame:
+    """A row for each period and a column for each term, not discounted. Costs are negative."""
+    data, periods = network.array, network.sets["period"]
+    got = {leg: flow.sum(axis=0) for leg, flow in plan.flows.items()}
+    cash: dict[str, np.ndarray] = {}
+
+    def earn(term: str, amounts: np.ndarray) -> None:
+        cash[term] = cash.get(term, 0.0) + amounts.sum(axis=tuple(range(amounts.ndim - 1)))
+
+    earn("revenue", data("demand", "price") * got["delivery"])
+    earn("hybrid saving", np.zeros(len(periods)))
+    collecting = dict(zip(network.sets["collection"], plan.open["collection"], strict=True))
+    for n, site in enumerate(network.sets["distribution"]):
+        if site in collecting and network.settings["use_hybrids"]:
+            earn("hybrid saving", data("hybrids", "saving")[n] * plan.open["distribution"][n] * collecting[site])
+    for role, is_open in plan.open.items():
+        change, levels = is_open - was_open(network, plan, role), plan.other[f"{role}_expanded"]
+        earn("opening", -data(role, "fixed_cost") * (change > 0))
+        earn("closing", -data(role, "closing_cost") * (change < 0))
+        earn("expanding", -data(EXPANSIONS[role], "fixed_cost") * (levels > before(levels)))
+        earn("operating", -data(role, "operating_cost") * is_open)
+    earn("materials", -data("suppliers", "unit_cost") * plan.flows["supply"].sum(axis=1))
+    earn("making", -data("production", "make_cost") * (plan.other["new_units"] + got["recovery"]))
+    earn("holding", -data("production", "holding_cost") * plan.other["plant_stock"])
+    earn("holding", -data("distribution_costs", "holding_cost") * plan.other["distribution_stock"])
+    earn("collecting", -data("collection", "unit_cost") * got["return"].sum(axis=1))
+    earn("recovering", -data("production", "recover_cost") * got["recovery"])
+    earn("refurbishing", -data("products", "refurbish_cost") * got["refurbishing"])
+    earn("disposal", -data("products", "disposal_cost") * got["disposal"])
+    for leg, flow in plan.flows.items():
+        earn(f"transport: {leg}", -network.lane_cost(leg) * flow)
+    return pd.DataFrame(cash, index=pd.Index(periods, name="period", dtype="str"))
+
+
+def timeline(network: Network, plan: Plan, role: str) -> pd.DataFrame:
+    """The state in every period of each site that is ever open, and what happened at that period's start."""
+    now, earlier, levels = plan.open[role] > 0.5, was_open(network, plan, role) > 0.5, plan.other[f"{role}_expanded"]
+    expanded = levels.sum(axis=1) > 0.5
+    expands, opens = expanded & ~before(expanded, False), now & ~earlier
+    events = {"opens and expands": opens & expands, "opens": opens, "expands": expands, "closes": earlier & ~now}
+    names = np.array(["", *network.sets["level"]], dtype=object)
+    text = {
+        "state": np.select([expanded, now], ["expanded", "open"], "closed"),
+        "level": names[np.concatenate([~expanded[:, None], levels > 0.5], axis=1).argmax(axis=1)],
+        "event": np.select(list(events.values()), list(events), ""),
+    }
+    frame = tidy(network, (role, "period"), (now | earlier).any(axis=1, keepdims=True), **text)
+    frame.insert(0, "table", role)
+    return frame.astype("str").mask(frame == "")

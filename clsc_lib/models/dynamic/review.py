@@ -1,0 +1,14 @@
+"""The gap on cost. All demand is served, so revenue is the same in every plan and only blurs the gap on profit."""
+
+from dataclasses import replace
+
+from ...solving.form import relative_gap
+from ...solving.result import Result
+
+
+def review(result: Result) -> Result:
+    revenue = float(result.breakdown.query("term == 'revenue'")["value"].sum())
+    details = {"revenue": revenue, "cost": revenue - result.objectives["profit"]}
+    if result.objective == "profit" and result.bound is not None:
+        details["cost_gap"] = relative_gap(details["cost"], revenue - result.bound)
+    return replace(result, details=result.details | details)
