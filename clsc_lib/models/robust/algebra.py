@@ -1,0 +1,78 @@
+"""Sums over named axes, and slack, so that the formulation can be written as its maths."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import gurobipy as gp
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ...network.arrays import arrange
+from ...solving.formulation import NetworkProblem, dot
+from ...solving.plan import blocks
+
+Axes = tuple[str, ...]
+
+
+class Sums:
+    """`total("delivery", by)` sums a flow or decision over all its other axes: a flat expression, in C order."""
+
+    def __init__(self, problem: NetworkProblem) -> None:
+        self.problem, self.network = problem, problem.network
+        self._blocks = {(block.kind, block.name): block for block in blocks(self.network.schema)}
+
+    def __call__(self, name: str, by: Axes, times: ArrayLike | tuple[str, str] = 1.0) -> Any:
+        """`times` is a (table, column), or an array that broadcasts against the variables."""
+        return self._sum("flows" if name in self.problem.flows else "other", name, by, times)
+
+    def if_open(self, role: str, amount: np.ndarray, by: Axes) -> Any:
+        """Each site's amount if it is open, and otherwise 0."""
+        return self._sum("open", role, by, amount)
+
+    def opening_stock(self) -> Any:
+        """The closing stock of the period before, which is 0 at the start."""
+        stock = self.problem.other["stock"]
+        plants, products, periods, scenarios = stock.shape
+        shift = sparse.eye_array(periods * scenarios, k=-scenarios)
+        return sparse.kron(sparse.eye_array(plants * products), shift, format="csr") @ stock.reshape(-1)
+
+    def _sum(self, kind: str, name: str, by: Axes, times: Any) -> Any:
+        network, own = self.network, self._blocks[kind, name].axes
+        variables = getattr(self.problem, kind)[name]
+        every = (*own, *(axis for axis in by if axis not in own))
+        if isinstance(times, tuple):
+            weights = network.array(times[0], times[1], every)
+        else:
+            weights = arrange(np.broadcast_to(times, variables.shape), own, every)
+        sizes = [math.prod(network.shape(*axes)) for axes in (by, own)]
+        rows = arrange(np.arange(sizes[0]).reshape(network.shape(*by)), by, every)
+        columns = arrange(np.arange(sizes[1]).reshape(variables.shape), own, every)
+        weights, rows, columns = (part.ravel() for part in np.broadcast_arrays(weights, rows, columns))
+        matrix = sparse.csr_array((weights, (rows, columns)), shape=tuple(sizes))
+        matrix.eliminate_zeros()
+        return matrix @ variables.reshape(-1)
+
+
+class Slack:
+    """The variables by which rules may be broken. Where the settings allow none, each is plain 0."""
+
+    def __init__(self, problem: NetworkProblem) -> None:
+        self.problem = problem
+        self.allowed = math.isfinite(problem.network.settings["violation_penalty"])
+        self.everywhere = self.allowed and bool(problem.network.settings["violate_all"])
+        self.variables: list[gp.MVar] = []  # the last axis of each is the scenario
+
+    def __call__(self, axes: Axes, uncertain: bool = False) -> Any:
+        """A slack for each row. Only rows with uncertain data have one, unless `violate_all` is set."""
+        if not (self.everywhere or (self.allowed and uncertain)):
+            return 0
+        self.variables.append(self.problem.model.addMVar(self.problem.network.shape(*axes)))
+        return self.variables[-1].reshape(-1)
+
+    def expected(self) -> Any:
+        """V, the expected sum of all slacks."""
+        probability = self.problem.network.array("scenarios", "probability")
+        return sum(dot(probability, slack) for slack in self.variables)

@@ -1,0 +1,175 @@
+"""Checks a `robust` plan and adds up its objectives, with no code of the formulation.
+
+Slack is not part of a plan: each rule's violation is measured from the flows.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ...network import Network
+from ...solving.audit import ABSOLUTE, Ledger
+from ...solving.plan import Plan, stack, tidy
+from .cautions import caution
+from .tables import WHEN
+
+
+class Rules:
+    """Checks each rule or, where the settings let it be broken, measures by how much."""
+
+    def __init__(self, network: Network, ledger: Ledger) -> None:
+        self.network, self.ledger = network, ledger
+        self.priced = math.isfinite(network.settings["violation_penalty"])
+        self.all_soft = self.priced and network.settings["violate_all"] == 1
+        self.violation = np.zeros(network.shape("scenario"))
+        self.found: list[pd.DataFrame] = []
+
+    def at_most(self, rule: str, left: np.ndarray, right: np.ndarray, *axes: str, uncertain: bool = False) -> None:
+        if not (self.all_soft or (self.priced and uncertain)):
+            self.ledger.at_most(rule, left, right, (*axes, *WHEN))
+            return
+        excess = np.maximum(left - right, 0)
+        self.violation += _by_scenario(excess)
+        frame = tidy(self.network, (*axes, *WHEN), excess > ABSOLUTE, quantity=excess)
+        frame.insert(0, "violation", pd.array([rule] * len(frame), dtype="str"))
+        self.found.append(frame)
+
+    def capacity(self, role: str, column: str, used: np.ndarray, is_open: np.ndarray) -> None:
+        available = (self.network.array(role, column) * is_open)[:, None, None]
+        self.ledger.capacity((role, column), used, available, (role, *WHEN), soft=self.all_soft)
+        if self.all_soft:
+            self.at_most(f"over {role}.{column}", used, available, role)
+
+
+def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
+    rules = Rules(network, ledger)
+    _check(network, plan, rules)
+    probability, settings = network.array("scenarios", "probability"), network.settings
+    opening = {role: float(network.array(role, "fixed_cost") @ is_open) for role, is_open in plan.open.items()}
+    for role, amount in opening.items():
+        ledger.term("cost", f"opening {role}", amount)
+
+    totals, running = {"cost": sum(opening.values()), "co2": 0.0}, {}
+    for objective, terms, price in (
+        ("cost", _costs(network, plan), settings["violation_penalty"]),
+        ("co2", _emissions(network, plan), settings["violation_co2"]),
+    ):
+        for name, amounts in terms.items():
+            ledger.term(objective, name, probability * amounts)
+        outcomes = running[f"running_{objective}"] = np.sum(list(terms.values()), axis=0)
+        if weight := settings[f"{objective}_risk"]:
+            ledger.term(objective, "risk", weight * _risk(outcomes, probability, settings["cvar_level"]))
+        penalty = price * rules.violation if rules.priced else 0.0
+        if rules.priced:
+            ledger.term(objective, "violations", probability * penalty)
+        totals[objective] += outcomes + penalty
+
+    amounts = _amounts(network, plan)
+    sums = {name: amounts[name].sum(axis=0) for name in ("demand", "delivered", "shortage")}
+    ledger.tables["by_scenario"] = tidy(
+        network, ("scenario",), np.array(True), probability=probability, **totals, **running, violation=rules.violation
+    ).assign(**sums)
+    ledger.tables["by_period"] = tidy(network, WHEN, np.array(True), **amounts)
+    if rules.priced:
+        ledger.tables["violations"] = stack(rules.found, last=("quantity",))
+    ledger.warnings += caution(network, plan, ledger.tables)
+
+
+def _check(network: Network, plan: Plan, rules: Rules) -> None:
+    data, at_most, ledger = network.array, rules.at_most, rules.ledger
+    goods = {leg: flow.sum(axis=3) for leg, flow in plan.flows.items() if leg != "supply"}
+    sent = {leg: flow.sum(axis=1) for leg, flow in goods.items()}  # (site, product, period, scenario)
+    received = {leg: flow.sum(axis=0) for leg, flow in goods.items()}
+    made, remade, stock, shortage = (plan.other[name] for name in ("made", "remade", "stock", "shortage"))
+    bought = plan.flows["supply"].sum(axis=(0, 3, 4))  # (plant, material, period, scenario)
+    won = np.einsum("rp,jpts->jrts", data("materials", "yield"), received["recovery"])
+    needed, reneeded = (np.einsum("rp,jpts->jrts", data("materials", "use"), units) for units in (made, remade))
+
+    for role, column, used in (
+        ("plants", "material_capacity", bought + won),
+        ("plants", "storage_capacity", stock),
+        ("plants", "capacity", made + remade),
+        ("collection", "capacity", received["return"]),
+        ("disposal", "capacity", received["disposal"]),
+    ):
+        rules.capacity(role, column, used.sum(axis=1), plan.open[role])
+
+    centre, plant, customer = ("collection", "product"), ("plants", "product"), ("customers", "product")
+    passed_on, waste_share = sent["recovery"] + sent["disposal"], data("products", "disposal_share")[:, None, None]
+    at_most("waste recovered", sent["recovery"], (1 - waste_share) * received["return"], *centre)
+    at_most("returns from nothing at a centre", passed_on, received["return"], *centre)
+    at_most("returns vanished", received["return"], passed_on, *centre)
+    at_most("made without material", needed, bought, "plants", "material")
+    at_most("remade without material", reneeded, won, "plants", "material")
+    at_hand = made + remade
+    at_hand[:, :, 1:] += stock[:, :, :-1]
+    at_most("shipped but not at hand", sent["delivery"], at_hand, *plant)
+    at_most("stock from nothing", stock + sent["delivery"], at_hand, *plant)
+    at_most("stock vanished", at_hand, stock + sent["delivery"], *plant)
+
+    demand, returns = data("demand", "demand"), data("demand", "returns")
+    at_most("unserved demand", demand, received["delivery"] + shortage, *customer, uncertain=True)
+    at_most("below the service level", shortage, (1 - network.settings["service_level"]) * demand, *customer)
+    at_most("uncollected returns", returns, sent["return"], *customer, uncertain=True)
+    at_most("returns from nothing at a customer", sent["return"], returns, *customer)
+
+    offers = plan.flows["supply"].sum(axis=(1, 4, 6))
+    axes = network.schema.table("supply").axes
+    ledger.equal("bought but not on offer", offers * np.isinf(data("supply", "unit_cost")), 0, axes)
+    ledger.equal("forbidden shortage", shortage * np.isinf(data("demand", "shortage_cost")), 0, (*customer, *WHEN))
+
+
+def _costs(network: Network, plan: Plan) -> dict[str, np.ndarray]:
+    """Each term of the running cost, by scenario."""
+    data, other = network.array, plan.other
+    spent = {
+        "purchases": np.nan_to_num(network.along("supply", "supply", "unit_cost"), posinf=0) * plan.flows["supply"],
+        "making": data("production", "make_cost")[..., None] * other["made"],
+        "remaking": data("production", "remake_cost")[..., None] * other["remade"],
+        "holding": data("production", "holding_cost")[..., None] * other["stock"],
+        "shortage": np.nan_to_num(data("demand", "shortage_cost"), posinf=0) * other["shortage"],
+    } | {f"transport: {leg}": network.lane_cost(leg) * flow for leg, flow in plan.flows.items()}
+    return {name: data("periods", "price_index") @ _by_period(amounts) for name, amounts in spent.items()}
+
+
+def _emissions(network: Network, plan: Plan) -> dict[str, np.ndarray]:
+    emitted = {
+        "making": network.array("production", "make_co2")[..., None] * plan.other["made"],
+        "remaking": network.array("production", "remake_co2")[..., None] * plan.other["remade"],
+    }
+    for leg, flow in plan.flows.items():
+        by_distance = network.along(leg, "transport", "co2_rate") * flow
+        emitted[f"transport: {leg}"] = np.tensordot(network.distance(leg), by_distance, axes=2)
+    return {name: _by_scenario(amounts) for name, amounts in emitted.items()}
+
+
+def _risk(outcomes: np.ndarray, probability: np.ndarray, level: float) -> float:
+    """What a weight of 1 adds to the mean: the mean absolute deviation, or the excess of CVaR over the mean."""
+    if len(outcomes) == 1:
+        return 0.0
+    mean = probability @ outcomes
+    if level == 0:  # deviations above and below the mean are equal in sum
+        return float(2 * probability @ np.maximum(mean - outcomes, 0))
+    worst_first = np.argsort(-outcomes)
+    in_tail = np.diff(np.minimum(np.cumsum(probability[worst_first]), 1 - level), prepend=0)
+    return float(in_tail @ outcomes[worst_first] / (1 - level) - mean)
+
+
+def _amounts(network: Network, plan: Plan) -> dict[str, np.ndarray]:
+    """Totals over sites and products, by period and scenario."""
+    legs = {"delivered": "delivery", "collected": "return", "recovered": "recovery", "disposed": "disposal"}
+    amounts = {"demand": network.array("demand", "demand"), **plan.other}
+    return {
+        name: _by_period(units) for name, units in (amounts | {n: plan.flows[leg] for n, leg in legs.items()}).items()
+    }
+
+
+def _by_period(amounts: np.ndarray) -> np.ndarray:
+    return amounts.reshape(-1, *amounts.shape[-2:]).sum(axis=0)
+
+
+def _by_scenario(amounts: np.ndarray) -> np.ndarray:
+    return _by_period(amounts).sum(axis=0)

@@ -1,0 +1,51 @@
+"""Measures what a plan wastes to flatten the spread of its scenarios."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...solving.audit import close
+from ...solving.formulation import NetworkProblem
+from ...solving.plan import from_tables
+from ...solving.result import Result, number
+from ...solving.session import Session
+from .formulation import SAFE_RISK, formulate, rewards_waste
+
+SECONDS = 5.0  # for one LP, after the solve's own time limit
+
+
+def review(result: Result) -> Result:
+    """Add `cost_waste` or `co2_waste`, and a warning, where the objective that was optimised rewards waste."""
+    network, objective = result.network, result.objective
+    if network is None or objective not in ("cost", "co2") or not rewards_waste(network, objective):
+        return result
+    scenarios = result["by_scenario"]
+    mean, least = float(scenarios["probability"] @ scenarios[objective]), _least_mean(result, objective)
+    details = {}
+    if least is None:
+        found = f"What this plan wastes could not be measured in {SECONDS:g} s."
+    elif least > mean or close(mean, least):
+        found, details = "This plan wastes nothing.", {f"{objective}_waste": 0.0}
+    else:
+        details = {f"{objective}_waste": mean - least}
+        found = (
+            f"This plan wastes {number(mean - least)}: its mean {objective} is {number(mean)}, "
+            f"and {number(least)} when each scenario is solved alone on the same sites."
+        )
+    warning = (
+        f"{objective}_risk is above {SAFE_RISK}, so it can pay to waste in a good scenario to cut the spread. {found} "
+        f"Keep {objective}_risk at {SAFE_RISK} or below, or set cvar_level."
+    )
+    return replace(result, warnings=(*result.warnings, warning), details=result.details | details)
+
+
+def _least_mean(result: Result, objective: str) -> float | None:
+    """With the sites held and no weight on risk the scenarios are independent, so one LP solves each of them alone."""
+    assert result.network is not None
+    neutral = result.network.with_settings(cost_risk=0, co2_risk=0)
+    with NetworkProblem(neutral) as problem:
+        formulate(problem)
+        session = Session(problem, "highs", progress=False)
+        design = from_tables(neutral, result.tables, design_only=True)
+        found = session.minimise({objective: 1}, {}, session.control.within(SECONDS), design)
+    return found.value if found.status(session.control.gap) == "optimal" else None
