@@ -33,6 +33,8 @@ def diagram(subject: Network | Schema, *, ax: Axes | None = None) -> Axes:
     edges = tuple((names.index(leg.source), names.index(leg.target), leg.reverse) for leg in schema.legs)
     centres = np.array(_layout(len(names), edges)) * CELL * [1, -1]
     low, high = centres.min(axis=0) - BOX - [0.1, 0.5], centres.max(axis=0) + BOX + 0.1
+    spare = np.array([max(0, 5.4 - (high - low)[0]) / 2, 0])  # the legend needs this width
+    low, high = low - spare, high + spare
     ax = axes(ax, *(high - low + 0.1))
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     ax.set_axis_off()
