@@ -1,0 +1,147 @@
+"""The formulation of `sustainable`. Numbers in brackets are the paper's equations.
+
+A flow has the axes (from, to, scenario) or, to and from a plant, (from, to, technology, scenario).
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...network import Network
+from ...solving.formulation import NetworkProblem, dot, usable
+from .tables import CANDIDATES, LEGS, vehicles_of
+
+# The leg on which a role's throughput is counted, and the axis of the sites at its other end.
+THROUGHPUT = {
+    "plants": ("shipment", 1),
+    "distribution": ("delivery", 1),
+    "collection": ("return", 0),
+    "remanufacturing": ("remanufacture", 0),
+    "recycling": ("recycle", 0),
+    "disposal": ("disposal", 0),
+}
+# The sender's price is paid, except that these earn it. Distribution centres have none.
+EARNERS = ("remanufacturing", "recycling", "disposal")
+
+
+def formulate(problem: NetworkProblem) -> None:
+    add_balances(problem)
+    add_sites(problem)
+    add_vehicles(problem)
+    add_objectives(problem)
+
+
+def add_balances(problem: NetworkProblem) -> None:
+    data, settings = problem.network.array, problem.network.settings
+    sent = {leg: flow.sum(axis=1) for leg, flow in problem.flows.items()}
+    received = {leg: flow.sum(axis=0) for leg, flow in problem.flows.items()}
+    demand, by_customer = data("demand", "demand"), ("customers", "scenario")
+    returns = data("demand", "return_rate") * demand
+    kept = 1 - data("technologies", "waste")[:, None]
+    shares = {"remanufacture": settings["remanufacture_share"], "recycle": settings["recycle_share"]}
+    shares["disposal"] = max(1 - sum(shares.values()), 0)
+
+    problem.require("make from input (15)", kept * (received["supply"] + received["recycled"]) == sent["shipment"])
+    problem.require(
+        "distribute (15)", received["shipment"].sum(axis=1) + received["remanufactured"] == sent["delivery"]
+    )
+    problem.require("meet demand (16)", received["delivery"] == demand, by_customer, ("demand", "demand"))
+    problem.require("collect returns (17)", sent["return"] == returns, by_customer, ("demand", "return_rate"))
+    for leg, share in shares.items():
+        problem.require(f"{leg} share (18)", sent[leg] == share * received["return"])
+    problem.require("send on remanufactured (18)", sent["remanufactured"] == received["remanufacture"])
+    problem.require("send on recycled (18)", sent["recycled"].sum(axis=1) == received["recycle"])
+    problem.require("send on salvage (18)", sent["salvage"] == settings["salvage_share"] * received["disposal"])
+
+
+def add_sites(problem: NetworkProblem) -> None:
+    network, data = problem.network, problem.network.array
+    supplied = problem.flows["supply"].sum(axis=1).sum(axis=1)
+    can_supply = usable(data("suppliers", "capacity"), most_goods(network))[:, None]
+    problem.limit("supplier capacity (19)", supplied, can_supply, ("suppliers", "scenario"), ("suppliers", "capacity"))
+    problem.require("one technology (46)", problem.open["plants"].sum(axis=1) <= 1)
+
+    for role, (leg, other_end) in THROUGHPUT.items():
+        is_open, axes = problem.open[role], (*network.schema.table(role).axes, "scenario")
+        handled = problem.flows[leg].sum(axis=other_end)
+        available = usable(data(role, "capacity"), most_goods(network))[..., None] * is_open[..., None]
+        problem.limit(f"{role} capacity (20-25)", handled, available, axes, (role, "capacity"))
+        most_open = min(network.settings[f"max_{role}"], len(network.sets[role]))
+        problem.limit(f"most {role} (47-52)", is_open.sum(), most_open, (), ("settings", f"max_{role}"))
+
+
+def add_vehicles(problem: NetworkProblem) -> None:
+    network = problem.network
+    holds = usable(network.array("vehicles", "capacity"), most_goods(network))
+    scenarios = len(network.sets["scenario"])
+    for leg in LEGS:
+        flow, vehicle = problem.flows[leg.name], problem.other[vehicles_of(leg.name)]
+        vehicle.UB = np.broadcast_to(network.is_open(leg)[:, :, None], vehicle.shape).astype(float)
+        technologies = flow.shape[2] if "technology" in leg.axes else 1
+        load = on_each_lane(np.tile(np.eye(scenarios), technologies), flow)
+        room = on_each_lane(np.tile(holds, (scenarios, 1)), vehicle)
+        by_lane = leg.source, leg.target, "scenario"
+        problem.limit(f"{leg.name} vehicle capacity (26-35)", load, room, by_lane, ("vehicles", "capacity"))
+        problem.require(f"one {leg.name} vehicle (36-45)", on_each_lane(np.ones((1, len(holds))), vehicle) <= 1)
+
+
+def add_objectives(problem: NetworkProblem) -> None:
+    network, data, settings = problem.network, problem.network.array, problem.network.settings
+    probability = data("scenarios", "probability")
+    vehicles = {leg: problem.other[vehicles_of(leg.name)] for leg in LEGS}
+
+    def opening(column: str) -> Any:
+        return sum(dot(data(role, column), problem.open[role]) for role in CANDIDATES)
+
+    def handling(column: str, weight: Any = 1.0, of_capacity: bool = False) -> Any:
+        """The expected sum of a column times each site's throughput, or times the share of its capacity in use."""
+        total = 0
+        for role, (leg, _) in THROUGHPUT.items():
+            capacity = network.along(leg, role, "capacity") if of_capacity else np.ones(1)
+            value = network.along(leg, role, column) / np.where(capacity > 0, capacity, np.inf)
+            total += dot(value * weight * probability, problem.flows[leg])
+        return total
+
+    trade = sum(
+        dot(sender_price(network, leg.name) * data("scenarios", "price_factor") * probability, problem.flows[leg.name])
+        for leg in LEGS
+    )
+    freight = sum(dot(network.lane_cost(leg), vehicle) for leg, vehicle in vehicles.items())
+    problem.minimise(  # (1)-(5)
+        "cost", opening("fixed_cost") + freight + handling("unit_cost", data("scenarios", "cost_factor")) + trade
+    )
+
+    impact_rate = data("vehicles", "impact_rate")
+    exhaust = sum(dot(network.distance(leg)[:, :, None] * impact_rate, vehicle) for leg, vehicle in vehicles.items())
+    uncollected = ((1 - data("demand", "return_rate")) * data("demand", "demand") * probability).sum()
+    problem.minimise(  # (6)-(10)
+        "environment",
+        opening("opening_impact") + exhaust + handling("unit_impact") + settings["uncollected_impact"] * uncollected,
+    )
+
+    jobs = opening("fixed_jobs") + handling("variable_jobs", of_capacity=True)
+    lost_days = opening("fixed_lost_days") + handling("variable_lost_days", of_capacity=True)
+    problem.maximise("social", settings["job_weight"] * jobs - settings["lost_day_weight"] * lost_days)  # (11)-(14)
+
+
+def sender_price(network: Network, leg: str) -> np.ndarray:
+    """What a unit on a leg costs to buy, or less what it earns."""
+    sender = network.schema.leg(leg).source
+    if sender == "distribution":
+        return np.zeros(1)
+    price = network.along(leg, "demand" if sender == "customers" else sender, "price")
+    return -price if sender in EARNERS else price
+
+
+def most_goods(network: Network) -> float:
+    """No site or lane ever handles more than the input that the heaviest scenario's demand needs."""
+    return float(
+        network.array("demand", "demand").sum(axis=0).max() / (1 - network.array("technologies", "waste").max())
+    )
+
+
+def on_each_lane(matrix: np.ndarray, variables: Any) -> Any:
+    """matrix × each lane's own variables, lane after lane. Broadcasting half a million variables is far slower."""
+    lanes = variables.shape[0] * variables.shape[1]
+    return sparse.kron(sparse.eye(lanes), sparse.csr_matrix(matrix), format="csr") @ variables.reshape(-1)
