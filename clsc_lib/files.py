@@ -8,7 +8,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -75,17 +75,18 @@ def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
 def read_csv(path: str | Path, text_columns: Iterable[str] = ()) -> pd.DataFrame:
     """Read what `write_csv` wrote. Text columns stay text, with "" for a blank; elsewhere a blank is NaN."""
     text = {_protect(name) for name in text_columns}
-    header = pd.read_csv(path, nrows=0).columns
-    frame = pd.read_csv(
-        path,
-        dtype={name: str for name in header if name in text},
-        keep_default_na=False,
-        na_values={name: [""] for name in header if name not in text},
-        float_precision="round_trip",
-    )
-    for name in frame.columns:
-        if isinstance(frame[name].dtype, pd.StringDtype):
-            frame[name] = frame[name].map(unprotect, na_action="ignore").astype(str)
+    frame = pd.read_csv(path, dtype=str, keep_default_na=False)
+    for name, cells in frame.items():
+        if name not in text:
+            cells = cells.mask(cells == "")
+            if len(cells) and cells.isin(["True", "False"]).all():
+                frame[name] = cells == "True"
+                continue
+            with suppress(ValueError, OverflowError):  # Python's own float is exact; not every pandas parser is
+                whole = len(cells) and cells.str.fullmatch(r"-?[0-9]{1,18}").fillna(False).all()
+                frame[name] = cells.to_numpy(dtype=object).astype("int64" if whole else float)
+                continue
+        frame[name] = cells.map(unprotect, na_action="ignore").astype(str)
     return frame.rename(columns=unprotect)
 
 

@@ -25,6 +25,8 @@ from .sets import check_table, define_sets
 from .settings import read_settings, take_decimal_mark, take_encoding, with_defaults
 from .sheets import Sheet
 
+_TOTALS = ("total", "totals", "grand total", "sum")
+
 
 @dataclass
 class Contents:
@@ -115,13 +117,8 @@ def _clean(schema: Schema, sheet: Sheet, form: Form, numbers: NumberReader, log:
         if key == "leg":
             legs = {name: match(name, (leg.name for leg in schema.legs)) or name for name in set(texts)}
             texts = np.array([legs[name] for name in texts], dtype=object)
-        elif (
-            sheet.header_row
-            and key in form.needed
-            and len(texts) > 1
-            and str(texts[-1]).lower() in ("total", "grand total", "sum")
-        ):
-            log.warn(sheet.where, f"read as a {key}. If it sums the other rows, delete it", rows[-1], key, texts[-1])
+        elif sheet.header_row and key in form.needed and len(texts) > 1 and str(texts[-1]).lower() in _TOTALS:
+            log.warn(sheet.where, "read as a name. If the row sums the others, delete it", rows[-1], key, texts[-1])
         cells[key] = pd.array(texts, dtype=str)
     blanks = {}
     for column in form.columns:

@@ -61,12 +61,14 @@ def shown(value: Any) -> str:
 class Log:
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
+    warned_of: set[str] = field(default_factory=set)  # places whose warnings the user has had already
 
     def error(self, where: str, cause: str, row: Any = None, column: str | None = None, value: Any = None) -> None:
         self.errors.append(_finding(where, cause, row, column, value))
 
     def warn(self, where: str, cause: str, row: Any = None, column: str | None = None, value: Any = None) -> None:
-        self.warnings.append(_finding(where, cause, row, column, value))
+        if where not in self.warned_of:
+            self.warnings.append(_finding(where, cause, row, column, value))
 
     def each(self, where: str, items: Sequence[Any] | Any, column: str | None = None) -> Iterable[Any]:
         """The first few of many like errors. After them, one more error counts the rest."""

@@ -81,6 +81,10 @@ def _check_lanes(schema: Schema, sheets: Mapping[str, Sheet], sets: Sets, log: L
             key = "from" if (frame["from"] == site).any() else "to"
             row = frame.index[(frame[key] == site).to_numpy().argmax()]
             log.warn(where, f"no role has this site, so it is passed over. Did you mean {meant!r}?", row, key, site)
+    if listed and placed and all(role.name in sets for role in schema.roles):
+        frame = tables["distances"]
+        if not (frame["from"].isin(used) & frame["to"].isin(used)).any():
+            log.warn(where, "no distance is between two sites of the network, so only coordinates are used")
     nowhere: dict[str, tuple[str, str]] = {}  # a site that neither table names is one problem, not one for each lane
     for leg in schema.legs:
         if leg.source not in sets or leg.target not in sets:

@@ -110,8 +110,9 @@ def _under(grid: Grid, header: int, log: Log) -> pd.DataFrame:
     longer = [number for number, row in body.items() if len(row) > width]
     if grid.delimiter == "," and 0 < len(longer) < len(body) and not _filled(body[longer[0]][width:]):
         log.warn(grid.where, "the row has more commas than the header. Check that none is inside a number", longer[0])
-    frame = pd.DataFrame(list(body.values()), index=list(body), dtype=object)
-    return frame if frame.shape[1] >= width else frame.reindex(columns=range(width))
+    width = max(map(len, [grid.rows[header], *body.values()]))
+    padded = [row + [None] * (width - len(row)) for row in body.values()]
+    return pd.DataFrame(padded, index=list(body), columns=range(width), dtype=object)
 
 
 def _without_repeated_header(frame: pd.DataFrame, titles: list[str], where: str, log: Log) -> pd.DataFrame:
@@ -137,16 +138,21 @@ def _find_matrix(grid: Grid, top: dict[int, list[Any]], log: Log) -> Sheet | Non
         log.error(grid.where, "give the columns from, to and distance, or a matrix with the names on both edges")
         return None
     titles = np.array([label(cell) for cell in top[header]] + [""] * frame.shape[1], dtype=object)
-    if _is_index(frame[used[0]]) and not any(map(_is_number, frame[used[1]])):
+    first, second = (set(frame[position].map(label)) for position in used[:2])
+    if _is_index(frame[used[0]]) and titles[used[1]] not in first and second <= set(titles[used[2:]]):
         used.pop(0)  # a saved index
     edge, columns = used[0], np.array(used[1:], dtype=int)
-    if titles[edge] and len(top[header]) == frame.shape[1] - 1:  # R writes no cell for the corner
-        titles = np.roll(titles, 1)
     names = frame[edge].map(label).to_numpy(dtype=object)
+    if titles[edge] == names[0] != "" and len(top[header]) == frame.shape[1] - 1:  # R writes no cell for the corner
+        titles = np.roll(titles, 1)
     if all(_is_number(title) for title in titles[columns]) and not set(titles[columns]) & set(names):
         cause = "there is no header. Give the columns from, to and distance, or a matrix with the names on both edges"
         log.error(grid.where, cause, header)
         return None
+    down, along = set(names) - {""}, set(titles[columns]) - {""}
+    if len(down & along) > len(down) / 2 and down - along and along - down:
+        cause = f"the edges of the matrix differ: {min(down - along)!r} has a row, and {min(along - down)!r} a column"
+        log.warn(grid.where, cause, header)
     row, column = np.nonzero(filled[:, columns])
     column = columns[column]
     cells = frame.to_numpy(dtype=object)[row, column]

@@ -31,4 +31,5 @@ def suggest(name: object, known: Iterable[str]) -> str:
     candidates = {squash(candidate): candidate for candidate in names[:5000]}
     if near := get_close_matches(squash(name), candidates, n=1):
         return f"Did you mean {candidates[near[0]]!r}?"
-    return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}." if names else "There are none."
+    listed = [name if name.isprintable() else repr(name) for name in names[:20]]
+    return f"Choose from: {', '.join(listed)}{', …' if len(names) > 20 else ''}." if names else "There are none."

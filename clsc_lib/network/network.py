@@ -43,8 +43,11 @@ class Network:
     def __init__(self, schema: Schema, source: Source, settings: Mapping[str, Any] | None = None) -> None:
         if not isinstance(source, str | Path | Mapping):
             raise InputError(f"A network is a folder, a workbook or a dict of DataFrames, not {type(source).__name__}.")
-        log = Log()
-        origin = source if isinstance(source, Mapping) else Path(source).expanduser()
+        self._read(schema, source if isinstance(source, Mapping) else Path(source).expanduser(), settings, Log())
+
+    def _read(
+        self, schema: Schema, origin: Path | Mapping[str, Any], settings: Mapping[str, Any] | None, log: Log
+    ) -> None:
         contents = examine(schema, origin, settings or {}, log)
         if not contents.whole:
             log.close()
@@ -264,7 +267,9 @@ class Network:
         return [(axis, self._sets[axis]) for axis in axes]
 
     def _changed(self, tables: Mapping[str, Any], settings: Mapping[str, Any] | None = None) -> Network:
-        changed = Network(self.schema, tables, settings)
+        changed = object.__new__(type(self))
+        same = {f"table {name}" for name, frame in self._tables.items() if tables.get(name) is frame}
+        changed._read(self.schema, tables, settings, Log(warned_of=same))
         changed.source = self.source
         return changed
 

@@ -32,6 +32,6 @@ def save_tables(tables: Mapping[str, pd.DataFrame], known: Iterable[str], path: 
         for name, frame in tables.items():
             write_csv(frame, draft / f"{name}.csv")
     for file in earlier:
-        name = match(file.stem, tables)  # where names have no case, Plants.csv is now the new plants.csv
-        if name is None or not file.samefile(path / f"{name}.csv"):
+        table = match(file.stem, tables)  # where names have no case, Plants.csv is now the new plants.csv
+        if table is None or not file.samefile(path / f"{table}.csv"):
             file.unlink()

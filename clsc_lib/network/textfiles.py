@@ -6,7 +6,9 @@ import codecs
 import csv
 import io
 import itertools
+import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -21,7 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (1252, 1256, 1251, 1250, 1254, 1253, 1255, 1257, 874, 932, 936, 949, 950)]
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1256, 1251, 1250, 1254, 1253, 1255, 1257, 932, 936, 949, 950)]
 _DELIMITERS = ",;\t|"
 
 
@@ -32,6 +34,9 @@ def decode(files: Mapping[str, bytes], encoding: str | None, log: Log) -> dict[s
     for name, data in list(legacy.items()):
         if b"\0" in data:
             log.error(name, "this is not a text file, or it is cut short. Save it as CSV UTF-8")
+            del legacy[name]
+        elif encoding is None and (row := _stray_row(data)):
+            log.error(name, "the file is UTF-8, but a letter in this row is not. Type it again", row)
             del legacy[name]
     if not legacy:
         return texts
@@ -65,6 +70,15 @@ def _unicode(data: bytes) -> str | None:
     return None if "\0" in text else text.lstrip("\ufeff")
 
 
+def _stray_row(data: bytes) -> int | None:
+    """The first row that spoils what is otherwise UTF-8. As a code page, all of its other letters would be garbled."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if data.startswith(codecs.BOM_UTF8) or len(re.findall("[^\0-\x7f\ufffd]", text)) > 2 * stray:
+        return text.count("\n", 0, text.index("\ufffd")) + 1
+    return None
+
+
 def _guess(words: list[bytes], elsewhere: str) -> str:
     """The code page that spells these words as the other files do or, failing that, most like a language."""
     from charset_normalizer import from_bytes
@@ -75,18 +89,28 @@ def _guess(words: list[bytes], elsewhere: str) -> str:
         with suppress(UnicodeError):
             pages[page] = sample.decode(page)
     for page in pages:
-        if not elsewhere.isascii() and any(word.decode(page) in elsewhere for word in words[:20]):
+        if not elsewhere.isascii() and any(word.decode(page, "replace") in elsewhere for word in words[:20]):
             return page
-    # A few names are too little to tell a language by, so of the tidiest readings take the commonest code page.
-    mess = {page: from_bytes(sample, cp_isolation=[page], threshold=10).best() for page in pages}
-    latin = len(re.findall(rb"[A-Za-z]", sample)) > len(re.findall(rb"[\x80-\xff]", sample))
-    return min(
-        pages,
-        key=lambda page: (
-            page == "cp1252" and not latin,  # Western names are mostly plain letters
-            round(found.chaos, 1) if (found := mess[page]) is not None else 99,
-        ),
-    )
+
+    def doubt(page: str) -> tuple[int, float]:
+        found = from_bytes(sample, cp_isolation=[page], threshold=10).best()
+        return _odd_words(pages[page]), math.inf if found is None else found.chaos // 0.25
+
+    return min(pages, key=doubt)  # a few names say little, so a tie goes to the commoner code page
+
+
+def _odd_words(text: str) -> int:
+    """How many words no language would have: of two scripts, with a stray sign, in mixed case, or all accents."""
+    odd = 0
+    for word in re.findall("[A-Za-z\x80-\U0010ffff]+", text):
+        scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
+        cased = scripts & {"LATIN", "CYRILLIC", "GREEK"}
+        odd += (
+            not word.isalpha()
+            or bool(cased and (len(scripts) > 1 or not (word.istitle() or word.islower() or word.isupper())))
+            or (cased == {"LATIN"} and len(word) > 1 and not re.search("[A-Za-z]", word))
+        )
+    return odd
 
 
 def split(where: str, text: str, names: Iterable[str], log: Log) -> Grid | None:

@@ -1,0 +1,68 @@
+"""`clsc check`, `template`, `generate` and `reference`."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import clsc_lib as clsc
+from clsc_lib.cli import main
+from clsc_lib.models import PAPERS, lookup
+
+
+def run(*words):
+    return main([str(word) for word in words])
+
+
+@pytest.mark.filterwarnings("error::clsc_lib.network.InputWarning")
+@pytest.mark.parametrize("model", PAPERS)
+def test_a_template_explains_itself_and_solves(tmp_path, model):
+    assert run("template", model, tmp_path / "t.xlsx") == run("template", model, tmp_path / "t") == 0
+    network = clsc.load(model, tmp_path / "t.xlsx")
+    assert network.digest() == clsc.load(model, tmp_path / "t").digest()
+    sheets = pd.read_excel(tmp_path / "t.xlsx", sheet_name=None)
+    guide = sheets.pop("guide").dropna(subset="meaning")
+    columns = {(name, column) for name, sheet in sheets.items() if name != "settings" for column in sheet}
+    assert columns <= set(zip(guide.table, guide.column, strict=True))
+    for table in lookup(model).schema.tables:
+        pd.testing.assert_frame_equal(network.expanded(table.name), lookup(model).example().expanded(table.name))
+    assert clsc.solve(network, gap=0.5, break_ties=False).has_plan
+
+
+def test_check_lists_everything(tmp_path, capsys):
+    run("template", "green", tmp_path)
+    assert run("check", "green", tmp_path) == 0
+    assert "No errors" in capsys.readouterr().out
+    (tmp_path / "transport.csv").write_text("rate,Notes\n-1,\n")
+    (tmp_path / "settings.csv").write_text("name,value\ntruck_laod,1\n")
+    assert run("check", "green", tmp_path) == 2
+    text = capsys.readouterr().err
+    assert "2 problems" in text and "Did you mean 'truck_load'" in text and text.count("Notes") == 1
+    assert run("check", "green", tmp_path, "--json") == 2
+    answer = json.loads(capsys.readouterr().out)
+    negative = {"where": "transport.csv", "row": 2, "column": "rate", "value": "-1", "cause": "cannot be negative"}
+    assert (answer["status"], answer["problems"][1], len(answer["warnings"])) == ("error", negative, 1)
+
+
+def test_generate_is_seeded_and_replaces_nothing_unasked(tmp_path, capsys):
+    for out in (tmp_path / "folder", tmp_path / "book.xlsx"):
+        command = ("generate", "green", "--size", 1, "--out", out, "--seed")
+        assert run(*command, 3) == run(*command, 3) == 0
+        assert run(*command, 4) == run("template", "green", out) == 2
+        assert "--force" in capsys.readouterr().err
+        assert clsc.load("green", out).digest() == clsc.generate("green", seed=3).digest()
+        assert run(*command, 4, "--force") == 0
+        assert clsc.load("green", out).digest() == clsc.generate("green", seed=4).digest()
+
+
+@pytest.mark.parametrize("flags", [("--option", "nonsense=1"), ("--option", "seed=1"), ("--size", 999), ("--seed", -1)])
+def test_generate_refuses_bad_arguments(tmp_path, flags):
+    assert run("generate", "green", "--out", tmp_path / "out", *flags) == 2
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_reference_is_current(capsys):
+    assert run("reference") == 0
+    page = Path(__file__).parents[2] / "docs" / "tables.md"
+    assert page.read_text("utf-8") == capsys.readouterr().out, "run: clsc reference > docs/tables.md"
