@@ -16,7 +16,9 @@ from ..solving.polish import best_flows, shut_idle
 from ..solving.result import Result
 from ..solving.session import CAP_ROOM, Caps, Session, Weights
 
-COLUMNS = 2_000_000  # of all the LPs together. Work is counted, not timed, so that a seed gives the same front
+# Beyond the ends, there is room for one LP of this many columns, four of half the size, and so on: an LP's effort
+# grows about as the square. Work is counted, not timed, so that a seed gives the same front.
+COLUMNS = 150_000
 
 
 def polished(
@@ -40,7 +42,7 @@ def polished(
         tasks: list[tuple[int, Weights, Caps]] = [
             (int(end), {name: 1}, {}) for name, end in zip(searched, costs.argmin(axis=0), strict=True)
         ]
-        affordable = max(COLUMNS // len(session.form.cost) - len(tasks), 0) if len(searched) > 1 else 0
+        affordable = COLUMNS**2 // len(session.form.cost) ** 2 if len(searched) > 1 else 0
         for point, result in enumerate(results[:affordable]):
             # Without the room that a cap is usually given, which the LP would spend on flows of a millionth.
             held = {n: value - signs[n] * CAP_ROOM * abs(value) for n, value in result.objectives.items()}
