@@ -38,7 +38,9 @@ def exact(published: Any, ours: Any, decimals: int | None, tolerance: float | No
         if not isinstance(value, float | np.floating):
             return as_text(value)
         places = decimals if decimals is not None else 1 - int(np.floor(np.log10(allowed))) if allowed else None
-        return f"{value:,.12g}" if places is None else f"{round(value, max(places, 0)) + 0.0:,.{max(places, 0)}f}"
+        return (
+            f"{value:,.12g}" if places is None else f"{round(float(value), max(places, 0)) + 0.0:,.{max(places, 0)}f}"
+        )
 
     off = [place for place, pair in enumerate(zip(theirs, mine, strict=True)) if not agree(*pair)]
     verdict = DIFFERS if off else REPRODUCED

@@ -24,9 +24,11 @@ def connect(scheduler: str) -> Client:
         ) from None
 
 
-def _compute(job: bytes, parameters: bytes, library: str) -> Outcome:
-    if library != keys.IMPORTED_LIBRARY:
-        return Outcome(error="This worker runs another version of clsc. Install the same one and restart the worker.")
+def _compute(job: bytes, parameters: bytes, installation: str) -> Outcome:
+    if installation != keys.installation():
+        return Outcome(
+            error="The worker has another version of clsc, Python or a dependency. Match them and restart it."
+        )
     return compute(job, parameters)
 
 
@@ -39,7 +41,7 @@ def on_cluster(job: bytes, runs: Runs, scheduler: str) -> Outcomes:
             progress.say(f"The scheduler at {scheduler} has no workers yet; waiting for them.")
         shared = client.compute(dask.delayed(bytes)(job))  # sent once; unlike scattered data, it survives a lost worker
         pending = {
-            client.submit(_compute, shared, parameters, keys.IMPORTED_LIBRARY, pure=False): key
+            client.submit(_compute, shared, parameters, keys.installation(), pure=False): key
             for key, parameters in runs.items()
         }
         for future in as_completed(pending, loop=client.loop):

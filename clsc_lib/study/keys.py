@@ -1,5 +1,6 @@
 """The key of a run: a digest of everything that its answer depends on, the same in every process."""
 
+import copyreg
 import dis
 import hashlib
 import os
@@ -44,6 +45,11 @@ def library_digest() -> str:
     )
     data = (path for path in files_in(DATA) if path.suffix != ".md")
     return fingerprint([_contents(PACKAGE, source), _contents(DATA, data)])
+
+
+def installation() -> str:
+    """What is running here: the library as it was imported, Python, the engines and the numerical packages."""
+    return fingerprint([IMPORTED_LIBRARY, sys.version_info[:2], *map(version, ENGINES + NUMERICS)])
 
 
 def fingerprint(value: object) -> str:
@@ -137,6 +143,8 @@ def _parts(value: Any) -> Iterable[Any]:
             value.__bases__,
             {name: member for name, member in members.items() if not name.startswith("__dataclass")},
         ]
+    if value is np.random.mtrand._rand:  # every SciPy distribution holds this one, whose state is never the same
+        return []
     if isinstance(value, property):
         return [value.fget]
     if isinstance(value, pd.DataFrame):
@@ -164,7 +172,8 @@ def _parts(value: Any) -> Iterable[Any]:
     if isinstance(value, np.ufunc | MemberDescriptorType):
         return [value.__name__.encode()]
     try:
-        reduced = value.__reduce_ex__(4)
+        reducer = copyreg.dispatch_table.get(type(value))
+        reduced = reducer(value) if reducer else value.__reduce_ex__(4)
     except Exception as error:
         raise InputError(
             f"A sweep cannot depend on a {type(value).__name__}, which cannot be copied to a worker ({error}). "

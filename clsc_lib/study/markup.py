@@ -16,8 +16,8 @@ _LATEX |= {mark: f"${code}$" for mark, code in _MATHS.items()}
 
 
 def markdown(text: object) -> str:
-    one_line = " ".join(str(text).split()).replace("&", "&amp;").replace("<", "&lt;")
-    return re.sub(r"([\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", one_line)
+    one_line = " ".join(str(text).split())
+    return re.sub(r"([\\`*\[\]|$~#&<]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", one_line)
 
 
 def latex(text: object) -> str:

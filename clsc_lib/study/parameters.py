@@ -22,7 +22,7 @@ def declared(notebook: Path) -> dict[str, Any]:
         raise InputError(
             f"{notebook}: line {error.lineno} of the parameters cell is not Python: {error.msg}."
         ) from None
-    defaults = {}
+    defaults: dict[str, Any] = {}
     for statement in statements:
         if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
             try:

@@ -75,7 +75,10 @@ class Study:
         self._claims: dict[tuple[str, str], tuple[dict[str, str], bool]] = {}
         self._departures: dict[str, dict[str, str]] = {}
         self._opened = False
-        _use_style()
+
+        from ..plots import use_style  # here, so that a worker never loads matplotlib
+
+        use_style()
 
     def __getstate__(self) -> dict[str, Any]:
         """A swept function that reads the study gets its settings, and its key does not move with each exhibit."""
@@ -102,7 +105,7 @@ class Study:
         if self._default_output:
             make_ignored(self.out_dir.parent)
         store = os.environ.get("CLSC_STORE") or self.out_dir / "store"
-        options = {"store": store, "scheduler": self.scheduler, "workers": self.workers} | fixed
+        options: dict[str, Any] = {"store": store, "scheduler": self.scheduler, "workers": self.workers} | fixed
         table = sweep(function, points, **options)
         seeds = {
             value
@@ -251,14 +254,6 @@ class Study:
             "departures": list(self._departures.values()),
         }
         manifest.write(self.folder, record)
-
-
-def _use_style() -> None:
-    try:
-        from ..plots import use_style
-    except ImportError:
-        return
-    use_style()
 
 
 def _spans(seeds: set[int]) -> str:

@@ -4,13 +4,12 @@ import inspect
 import json
 import os
 import reprlib
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +21,7 @@ from .cluster import on_cluster
 from .store import Store
 from .workers import Outcome, count_workers, in_pool, in_series, pack
 
-Grid = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]] | pd.DataFrame
+Grid: TypeAlias = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]] | pd.DataFrame
 DEFAULT_OUTPUT = Path("clsc-output")
 
 
@@ -74,9 +73,8 @@ def sweep(
     if not trusted:
         progress.say("clsc has changed on disk since it was imported. Restart Python: until then, no run is stored.")
 
-    versions = [sys.version_info[:2], *map(keys.version, keys.ENGINES + keys.NUMERICS)]
     own_models = [models.lookup(model) for model in models.names() if model not in models.PAPERS]
-    common = keys.fingerprint([keys.IMPORTED_LIBRARY, versions, own_models, function, sorted(fixed.items())])
+    common = keys.fingerprint([keys.installation(), own_models, function, sorted(fixed.items())])
     order = [keys.fingerprint([common, sorted(point.items())]) for point in points]
     answers = {key: rows for key in order if (rows := shelf.get(key)) is not None}
     runs = {key: point for key, point in zip(order, points, strict=True) if key not in answers}

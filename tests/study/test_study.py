@@ -1,0 +1,126 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+from clsc_lib.errors import InputError
+from clsc_lib.study import Study, keys, report
+
+
+@pytest.fixture
+def study():
+    return Study("green", out_dir="out", workers=1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "arguments", "options", "verdict"),
+    [
+        ("exact", (190, 190.0), {}, "reproduced"),
+        ("exact", (190, 191), {}, "differs"),
+        ("exact", (1.23, 1.2349), {"decimals": 2}, "reproduced"),
+        ("exact", (1.23, 1.2351), {"decimals": 2}, "differs"),
+        ("exact", ([1, 2], [1.05, 2.2]), {"tolerance": 0.1}, "differs"),
+        ("exact", (1.0, np.nan), {"tolerance": 0.1}, "differs"),
+        ("exact", (1.0, None), {}, "differs"),
+        ("exact", ("A3", "A3"), {}, "reproduced"),
+        ("within", (3, range(101)), {}, "consistent"),
+        ("within", (2, range(101)), {}, "differs"),
+        ("within", (100, range(101), 1), {}, "consistent"),
+        ("trend", ("rises", "rises", np.True_), {}, "consistent"),
+        ("trend", ("rises", "rises", True), {"all_inputs_published": True}, "reproduced"),
+        ("trend", ("rises", "falls", False), {"all_inputs_published": True}, "differs"),
+        ("unchecked", (5, 7, "Distances are withheld."), {}, "not checkable"),
+    ],
+)
+def test_verdicts_follow_from_the_numbers(study, kind, arguments, options, verdict):
+    getattr(study, kind)("Table 1", "A claim", *arguments, **options)
+    study.finish()
+    claims = pd.read_csv("out/claims.csv")
+    assert list(claims) == ["model", "exhibit", "claim", "published", "ours", "verdict", "note"]
+    assert claims[["model", "exhibit", "verdict"]].to_numpy().tolist() == [["green", "Table 1", verdict]]
+
+
+@pytest.mark.parametrize(
+    ("kind", "arguments"),
+    [("exact", ([], [])), ("exact", ([1, 2], [1])), ("within", (1, [1, np.nan])), ("trend", ("a", "b", "consistent"))],
+)
+def test_a_claim_that_tests_nothing_is_refused(study, kind, arguments):
+    with pytest.raises(InputError):
+        getattr(study, kind)("Table 1", "A claim", *arguments)
+
+
+def test_a_long_list_names_what_differs(study):
+    published = pd.Series(np.arange(8.0), index=[f"P{n}" for n in range(8)])
+    study.exact("Table 8", "Gaps", published, published.replace(5, 5.5), decimals=1)
+    assert study.claims["ours"][0] == "7 agree (P5: 5.5 for 5.0)"
+
+
+def test_a_misspelt_profile_is_refused():
+    with pytest.raises(InputError, match="Did you mean 'paper'"):
+        Study("green", profile="papre")
+
+
+def test_seeds_extend_and_differ_between_studies():
+    one, two = Study("a", seed=1), Study("a", seed=2)
+    assert one.seeds(3) == one.seeds(1500)[:3]
+    assert len({*one.seeds(1500), *two.seeds(1500)}) == 3000
+
+
+def test_exhibits_do_not_change_the_key_of_a_function_that_reads_the_study(study):
+    before = keys.fingerprint(study)
+    study.table("Table 4", study.published("table4"), "As printed.")
+    assert keys.fingerprint(study) == before != keys.fingerprint(Study("green", solver="highs"))
+
+
+def test_the_manifest_says_how_the_run_was_made_and_names_no_folder(study, tmp_path):
+    study.sweep(lambda seed: {"twice": 2 * seed}, {"seed": [1, 2, 3, 7]})
+    study.finish()
+    text = Path("out/green/manifest.json").read_text()
+    manifest = json.loads(text)
+    assert manifest["sweeps"] == [{"function": "<lambda>", "runs": 4, "seeds": "1-3, 7"}]
+    assert manifest["parameters"] == {"profile": "quick", "seed": 1, "solver": "auto"}
+    assert manifest["engines"]["highspy"] and manifest["versions"]["numpy"] == np.__version__
+    assert manifest["hardware"]["cores"] >= 1 and manifest["seconds"] >= 0
+    assert str(tmp_path) not in text
+
+
+def test_a_new_run_replaces_its_own_exhibits_and_nothing_else(study):
+    frame = pd.DataFrame({"a": [1]})
+    for caption in ("One.", "Two.", "One."):
+        study.table("Table 1", frame, caption)
+    study.finish()
+    assert {path.name for path in Path("out/green").glob("table*")} == {"table-1.csv", "table-1-part-2.csv"}
+    Path("out/green/notes.txt").write_text("mine")
+    Study("green", out_dir="out").table("Table 2", frame, "Three.")
+    assert {path.name for path in Path("out/green").iterdir()} == {"table-2.csv", "manifest.json", "notes.txt"}
+    report.write(Path("out"))
+    assert "did not reach" in Path("out/README.md").read_text()
+
+
+def test_the_report_has_every_exhibit_and_keeps_text_as_text(study):
+    name = "<b>A|B</b> $5 *&* 100%_"
+    frame = pd.DataFrame(
+        {"site": [name, "=1+1"], "label": ["1.10", "007"], "gap": [0.1234, None], "cost": [21889434.4, -1e-12]}
+    )
+    study.table("Beyond: carbon price", frame[["cost"]], "1. Prices.")
+    study.table("Table 4", frame, "Ours beside theirs.", formats={"gap": "{:.1%}"})
+    study.figure("Fig. 2", Figure().subplots(), "A map.")
+    study.exact("Model size", "Variables", 190, 191)
+    study.departure("F = 5e6", "F = 5e5", "never below 29.1e6")
+    study.finish()
+    report.write(Path("out"), latex=True)
+
+    page = Path("out/README.md").read_text()
+    headings = [line.lstrip("# ") for line in page.splitlines() if line.startswith("##")]
+    ours = ["Table 4", "Fig. 2", "Model size", "Departures from the printed text", "Beyond the paper", "Carbon price"]
+    assert headings == ["Scorecard", "green", *ours]
+    assert "| [green](#green) | quick | 0 | 0 | 1 | 0 |" in page
+    assert "| 1.10 | 12.3% | 21,889,434 |\n| =1+1 | 007 |  | 0 |" in page
+    assert "![Fig. 2](green/fig-2.png)" in page and Path("out/green/fig-2.png").read_bytes().startswith(b"\x89PNG")
+    html = Path("out/index.html").read_text()
+    assert "<td>&lt;b&gt;A|B&lt;/b&gt; $5 *&amp;* 100%_</td>" in html and "<ol>" not in html
+    assert r"\$5 {*}\&{*} 100\%\_ & 1.10 & 12.3\% & 21,889,434 \\" in Path("out/latex/green/table-4.tex").read_text()
+    assert "\n'=1+1," in Path("out/green/table-4.csv").read_text()
