@@ -26,7 +26,7 @@ _HOMES = {
     "NoSolutionError": "errors",
     "AuditError": "errors",
 }
-_PACKAGES = ("plots", "study")
+_PACKAGES = ("plots", "scenarios", "study")
 
 __all__ = [*_HOMES, *_PACKAGES]
 

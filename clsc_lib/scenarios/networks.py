@@ -1,0 +1,88 @@
+"""Networks derived from one with scenarios."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..network import Network
+from ..network.arrays import to_frame
+from ..network.common import cost_axes
+from ..network.lanes import rows_of
+from ..network.schema import Table
+from ..solving.plan import tidy
+
+MEAN = "mean"
+
+
+def probabilities(network: Network) -> pd.Series:
+    """By scenario."""
+    table = _scenario_table(network)
+    return pd.Series(network.array(table.name, str(table.sums_to_one)), index=list(network.sets["scenario"]))
+
+
+def risk_weights(network: Network) -> list[str]:
+    """The settings, named OBJECTIVE_risk, that now make an objective more than an expected value."""
+    return [name for goal in network.schema.goals if network.settings.get(name := f"{goal.name}_risk")]
+
+
+def risk_neutral(network: Network) -> Network:
+    weights = risk_weights(network)
+    return network.with_settings(**dict.fromkeys(weights, 0)) if weights else network
+
+
+def equally_likely(network: Network) -> Network:
+    """So that any scenarios can be selected, and none is solved carelessly for being unlikely."""
+    table, shares = _scenario_table(network), probabilities(network)
+    if shares.nunique() == 1:
+        return network
+    return network.replace(**{table.name: network[table.name].assign(**{str(table.sums_to_one): 1 / len(shares)})})
+
+
+def mean_scenario(network: Network) -> Network:
+    """The network with one scenario, "mean", in which each uncertain value is its expected value."""
+    shares = probabilities(network).to_numpy()
+    sets, tables = {**network.sets, "scenario": (MEAN,)}, {}
+    for table in network.schema.tables:
+        if table.name in network and "scenario" in table.axes and "scenario" in network[table.name]:
+            axis, given = table.axes.index("scenario"), [c.name for c in table.columns if c.name in network[table.name]]
+            means = {name: _mean(network.array(table.name, name), shares, axis) for name in given}
+            means |= {table.sums_to_one: np.ones(1)} if table.sums_to_one else {}
+            tables[table.name] = to_frame(network.schema, table, sets, means)
+    if "scenario" in network["lane_costs"]:
+        tables["lane_costs"] = _mean_lane_costs(network, shares)
+    return network.replace(**tables)
+
+
+def _mean(values: np.ndarray, shares: np.ndarray, axis: int) -> np.ndarray:
+    possible = np.compress(shares > 0, values, axis)  # 0 × inf has no value
+    mean = np.average(possible, axis, shares[shares > 0], keepdims=True)
+    # Rounding must not take a share past 1.
+    return np.clip(mean, possible.min(axis, keepdims=True), possible.max(axis, keepdims=True))
+
+
+def _mean_lane_costs(network: Network, shares: np.ndarray) -> pd.DataFrame:
+    """A lane that is priced for some scenario is listed in full, since its other scenarios go by rate and distance."""
+    card = network["lane_costs"]
+    parts = []
+    for leg in network.schema.legs:
+        rows, axes = card[rows_of(card, leg, network.sets)], (leg.source, leg.target, *cost_axes(leg))
+        lanes = pd.MultiIndex.from_frame(rows[["from", "to"]])
+        varying = lanes[rows["scenario"] != ""]
+        parts.append(rows[~lanes.isin(varying)])
+        if len(varying) and "scenario" in axes:
+            axis = axes.index("scenario")
+            mean = _mean(network.lane_cost(leg), shares, axis).squeeze(axis)
+            full = tidy(network, axes[:axis] + axes[axis + 1 :], np.array(True), unit_cost=mean)
+            parts.append(full[pd.MultiIndex.from_frame(full[["from", "to"]]).isin(varying)].assign(leg=leg.name))
+    return pd.concat(parts, ignore_index=True).drop(columns="scenario").fillna("")
+
+
+def _scenario_table(network: Network) -> Table:
+    if not isinstance(network, Network):
+        raise InputError(f"Expected a network, from `load` or `generate`, and got {type(network).__name__}.")
+    for table in network.schema.tables:
+        if "scenario" in table.defines and table.sums_to_one:
+            return table
+    raise InputError(f"The model {network.schema.name} has no scenarios.")
