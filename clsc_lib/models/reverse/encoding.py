@@ -1,0 +1,195 @@
+"""What the searches work on. A genome is five permutations, each with a mark as its highest number.
+
+The customers' gives the order in which they are served, and its mark how far routing favours time over cost.
+Each kind of centre has one too: those before the mark are opened, and then as many more as the load needs.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from ...errors import InputError, NoSolutionError
+from ...heuristics.encoding import Encoding
+from ...network import Network
+from ...solving.plan import Plan
+from ...solving.shortcuts import sum_rows, widened
+from .decoder import DUST, Tables, decode
+from .formulation import greatest_loads, unit_costs, unit_times
+from .tables import CENTRES
+
+TABLE_11 = {
+    "crossover": "cycle",
+    "population": 50,
+    "mutation_probability": 0.2,
+    "mutation": "swap",
+    "iterations": 5,
+    "crossover_probability": 0.9,
+}
+EVALUATIONS = 20_000
+USE_SOLVE = "Use `solve`, with a time limit if the network is large, or `pareto`."
+
+
+def encode(network: Network) -> Encoding:
+    """Every genome of a network that is accepted here decodes to a feasible plan."""
+    _refuse_closed_lanes(network)
+    costs = unit_costs(network)
+    blocks = {role: len(network.sets[role]) + 1 for role in ("customers", *CENTRES)}
+    top = {kind: _top_capacity(network, kind) for kind in CENTRES}
+    loads = greatest_loads(network)
+    scrap = network.array("parts", "scrap_share") * loads["disposal"]
+    spare, loads["disposal"] = loads["disposal"] - scrap, scrap
+    for kind in CENTRES:
+        _check_cover(network, kind, top[kind], loads[kind])
+    delivery, wanted = _plan_plants(network, costs, spare)
+    tables = _tables(network, costs, np.cumsum([0, *blocks.values()]), top, loads, delivery, wanted)
+
+    def blank() -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...]]:
+        flows = tuple(np.zeros_like(cost) for cost in tables.cost)
+        return flows, tuple(np.zeros(len(network.sets[kind]), np.int64) for kind in CENTRES)
+
+    unread = blank()
+
+    def plan(genome: np.ndarray) -> Plan:
+        flows, levels = blank()
+        decode(np.array([genome], np.int64), tables, flows, levels)
+        returned, repair, recycling, resale, sources, outlets = (flow.transpose(2, 3, 1, 0) for flow in flows)
+        recovery, supply = np.split(sources.swapaxes(0, 1), network.shape("recycling"))
+        disposal, part_sale = np.split(outlets, network.shape("disposal"), axis=1)
+        every_level = np.arange(len(network.sets["level"]))
+        legs = returned, repair, recycling, resale, delivery, recovery, disposal, part_sale, supply
+        return Plan(
+            {kind: 1.0 * (chosen[:, None] == every_level) for kind, chosen in zip(CENTRES, levels, strict=True)},
+            {leg.name: flow for leg, flow in zip(network.schema.legs, legs, strict=True)},
+        )
+
+    return Encoding(
+        "permutations",
+        blocks,
+        network.schema.goals,
+        evaluate=lambda genomes: decode(genomes, tables, *unread),
+        plan=plan,
+        defaults={"nsga2": {"evaluations": EVALUATIONS}},
+        presets={"paper": {"nsga2": TABLE_11}},
+    )
+
+
+def _refuse_closed_lanes(network: Network) -> None:
+    for leg in network.schema.legs:
+        for source, target in np.argwhere(~network.is_open(leg))[:1]:
+            lane = f"{network.sets[leg.source][source]} to {network.sets[leg.target][target]}"
+            raise InputError(f"A search needs every lane open, and the {leg.name} lane {lane} is closed. {USE_SOLVE}")
+
+
+def _top_capacity(network: Network, kind: str) -> np.ndarray:
+    capacity = network.array(f"{kind}_capacity", "capacity")
+    top = capacity.max(axis=1)
+    for site in np.flatnonzero(~(capacity == top[:, None]).all(axis=(2, 3)).any(axis=1))[:1]:
+        raise InputError(
+            f"A search needs each centre to have one level that is largest for every {CENTRES[kind][1]} and scenario. "
+            f"In {kind}_capacity, {network.sets[kind][site]} has none. {USE_SOLVE}"
+        )
+    return top
+
+
+def _check_cover(network: Network, kind: str, top: np.ndarray, load: np.ndarray) -> None:
+    room = top.sum(axis=0)
+    for item, scenario in np.argwhere(load > room * (1 + 1e-12) + DUST)[:1]:
+        what = f"{network.sets[CENTRES[kind][1]][item]} in scenario {network.sets['scenario'][scenario]}"
+        raise NoSolutionError(
+            f"The network is infeasible: all {kind} centres together take {room[item, scenario]:,.6g} of {what}, "
+            f"and {load[item, scenario]:,.6g} must go there. `solve` gives the whole diagnosis."
+        )
+
+
+def _plan_plants(network: Network, costs: dict[str, np.ndarray], spare: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """One plan for the plants, whatever the design: their deliveries, and the parts that these take.
+
+    It is an LP in which the `spare` recovered parts are one pool, priced as from each plant's best recycling centre.
+    No design changes the size of that pool, so the plan can always be supplied.
+    """
+    data = network.array
+    needed = data("bill_of_materials", "needed")
+    lost_sale = costs["part_sale"].min(axis=1, keepdims=True)
+    prices = costs["delivery"].min(axis=1), (costs["recovery"] - lost_sale).min(axis=0), costs["supply"]
+    starts = np.cumsum([0, *(price.size for price in prices)])
+    made, pooled, bought = (
+        np.arange(p.size).reshape(p.shape) + start for p, start in zip(prices, starts, strict=False)
+    )
+
+    def rows(shape: tuple[int, ...], *terms: tuple[Any, np.ndarray]) -> sparse.csr_array:
+        return widened(sum_rows(shape, *terms), starts[-1])
+
+    used = (1, pooled), (1, np.moveaxis(bought, 0, -1))
+    in_all = [(-1, np.moveaxis(columns, 0, -1)) for _, columns in used]
+    limits = [
+        (rows(pooled.shape, *used), data("plants", "capacity")),
+        (rows(spare.shape, *in_all), -data("parts", "demand")),
+        (rows(spare.shape, (1, np.moveaxis(pooled, 0, -1))), spare),
+        (rows(data("suppliers", "capacity").shape, (1, np.moveaxis(bought, 1, -1))), data("suppliers", "capacity")),
+    ]
+    balance = rows(pooled.shape, *used, (-needed.transpose(1, 2, 0), made.transpose(0, 2, 1)[:, None]))
+    bounds = np.tile([0, np.inf], (starts[-1], 1))
+    bounds[made[:, ~needed.any(axis=1)], 1] = 0
+    found = linprog(
+        np.concatenate([price.ravel() for price in prices]),
+        sparse.vstack([matrix for matrix, _ in limits]),
+        np.concatenate([most.ravel() for _, most in limits]),
+        balance,
+        np.zeros(pooled.size),
+        bounds,
+    )
+    if found.status == 2:
+        raise NoSolutionError(
+            "The network is infeasible: the plants cannot meet the demand for parts. `solve` gives the whole diagnosis."
+        )
+    if not found.success:
+        raise InputError(f"A search could not plan the plants of this network: {found.message} {USE_SOLVE}")
+    units = np.maximum(found.x[made], 0)
+    delivery = np.zeros(costs["delivery"].shape)
+    np.put_along_axis(delivery, costs["delivery"].argmin(axis=1, keepdims=True), units[:, None], axis=1)
+    return delivery, np.einsum("fjt,jzt->fzt", units, needed)
+
+
+def _tables(
+    network: Network,
+    costs: dict[str, np.ndarray],
+    edges: np.ndarray,
+    top: dict[str, np.ndarray],
+    loads: dict[str, np.ndarray],
+    delivery: np.ndarray,
+    wanted: np.ndarray,
+) -> Tables:
+    def turned(values: np.ndarray, *order: int) -> np.ndarray:
+        # A writable copy in C order: numba compiles anew for every other kind of array.
+        return np.array(values.transpose(order or None), dtype=float, order="C")
+
+    data, times = network.array, unit_times(network)
+    lanes = {leg: costs[leg] for leg in ("return", "repair", "recycling", "resale")}
+    lanes["sources"] = np.concatenate([costs["recovery"], costs["supply"]]).swapaxes(0, 1)
+    lanes["outlets"] = np.concatenate([costs["disposal"], costs["part_sale"]], axis=1)
+    probability, recovered = data("scenarios", "probability"), data("bill_of_materials", "recovered")
+    sale = costs["part_sale"].min(axis=1)
+    money = sum(network.lane_cost(leg).mean() for leg in times)
+    time = sum(network.distance(leg).mean() for leg in times) * data("scenarios", "travel_time").mean()
+    return Tables(
+        edges=edges,
+        cost=tuple(turned(cost, 3, 2, 0, 1) for cost in lanes.values()),
+        time=tuple(turned(np.broadcast_to(times.get(leg, 0), c.shape), 3, 2, 0, 1) for leg, c in lanes.items()),
+        fixed_cost=tuple(turned(data(kind, "fixed_cost"), 0, 1) for kind in CENTRES),
+        capacity=tuple(turned(data(f"{kind}_capacity", "capacity"), 3, 2, 0, 1) for kind in CENTRES),
+        top=tuple(turned(top[kind]) for kind in CENTRES),
+        load=tuple(turned(loads[kind]) for kind in CENTRES),
+        probability=turned(probability),
+        recycle_share=turned(data("scenarios", "recycle_share")),
+        scrap_share=turned(data("parts", "scrap_share")),
+        returns=turned(data("demand", "return_share") * data("demand", "demand")),
+        recovered=turned(recovered, 2, 0, 1),
+        sale=turned(sale),
+        parts_sale=turned(np.einsum("mzt,jzt->mjt", sale, recovered)),
+        supply=turned(data("suppliers", "capacity")),
+        wanted=turned(wanted),
+        making_cost=float(np.sum(probability * costs["delivery"] * delivery)),
+        time_price=float(money / time) if money and time else 1.0,
+    )
