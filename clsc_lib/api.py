@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import gc
 import inspect
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from .analysis.diagnosis import explained
+from .analysis.whatif import Counts, Sites, what_if
 from .errors import InputError, NoSolutionError, unknown
 from .fronts.exact import trace
 from .fronts.front import Front, load_front
@@ -23,7 +28,7 @@ from .solving.formulation import NetworkProblem
 from .solving.plan import Plan, from_tables
 from .solving.problem import Problem
 from .solving.result import Result, disagreements
-from .solving.session import Session, check_time_limit
+from .solving.session import POLISH_SECONDS, Session, check_time_limit
 
 
 def load(model: str, source: Any, settings: Mapping[str, Any] | None = None) -> Network:
@@ -48,8 +53,9 @@ def build(network: Network, **options: Any) -> NetworkProblem:
         raise InputError(f"Expected a network, from `load` or `generate`, and got {type(network).__name__}.")
     model = lookup(network.schema.name)
     _check_options(model.formulate, options, given=1)
-    problem = NetworkProblem(network)
-    model.formulate(problem, **options)
+    with _collector_paused():
+        problem = NetworkProblem(network)
+        model.formulate(problem, **options)
     problem._auditor, problem._review, problem._shortcuts = model.audit, model.review, model.shortcuts
     problem._built = problem._form()
     return problem
@@ -63,6 +69,12 @@ def solve(
     gap: float = 1e-6,
     time_limit: float | None = None,
     design: Result | str | Path | None = None,
+    start: Result | str | Path | None = None,
+    force_open: Sites | None = None,
+    force_shut: Sites | None = None,
+    max_open: Counts | None = None,
+    caps: Mapping[str, float] | None = None,
+    diagnose: bool = True,
     break_ties: bool = True,
     plain: bool = False,
     threads: int | None = None,
@@ -71,6 +83,9 @@ def solve(
     """Find the best plan for one objective, by default the first.
 
     `design` is a result, or its folder: its sites are kept and only the flows are chosen anew.
+    `start` is one too: its sites, with the best flows on this network, are the first plan, which the solve improves.
+    What if: `force_open` and `force_shut` name sites, as a list or by table. `max_open` is a number, in all or by table.
+    `caps` are the worst values allowed of objectives. If there is no plan, the result says why, unless not `diagnose`.
     `break_ties` spends further solves on the other objectives, among the optima. `plain` turns all shortcuts off.
     Ctrl-C stops the solve and returns the best plan so far.
     """
@@ -78,7 +93,18 @@ def solve(
     with _as_problem(problem) as built:
         session = Session(built, solver, gap, threads, plain, progress)
         weights = {objective or next(iter(built.objectives)): 1.0}
-        result = session.optimise(weights, time_limit=time_limit, break_ties=break_ties, design=_design(built, design))
+        asked = what_if(session, force_open, force_shut, max_open, caps)
+        session.form = asked.restrict(session.form)
+        held, first, spent = _design(built, design), None, 0.0
+        if (suggested := _design(built, start)) is not None:
+            began = time.monotonic()
+            pricing = session.control.aside(time_limit and max(time_limit, POLISH_SECONDS))
+            first, spent = session.minimise(weights, asked.caps, pricing, suggested).x, time.monotonic() - began
+        left = None if time_limit is None else max(time_limit - spent, 0.0)
+        result = session.optimise(weights, asked.caps, time_limit=left, break_ties=break_ties, design=held, start=first)
+        unused = ("The start's sites gave no plan on this network.",) * (start is not None and first is None)
+        result = replace(result, seconds=result.seconds + spent, warnings=result.warnings + unused)
+        result = explained(result, session, asked, held, time_limit, diagnose)
         review = built._review if isinstance(built, NetworkProblem) else None
     return review(result) if review and result.has_plan else result
 
@@ -96,6 +122,11 @@ def pareto(
     gap: float | None = None,
     time_limit: float | None = None,
     design: Result | str | Path | None = None,
+    force_open: Sites | None = None,
+    force_shut: Sites | None = None,
+    max_open: Counts | None = None,
+    caps: Mapping[str, float] | None = None,
+    diagnose: bool = True,
     plain: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
@@ -106,15 +137,20 @@ def pareto(
     that distance past each plan found. Whole objectives and `step=1` give the complete front.
     `weighted` and `lp_metric` take `points` even weights, or a list of `weights`; `lp_metric` scales by the
     payoff table, or by another front's `payoff`. `time_limit` is for the whole front.
-    The gap is 1e-6 by default, or 0 with `step`.
+    The gap is 1e-6 by default, or 0 with `step`. `design` and the what-ifs are those of `solve`.
     """
     check_time_limit(time_limit)
     gap = (1e-6 if step is None else 0.0) if gap is None else gap
     with _as_problem(problem) as built:
         session = Session(built, solver, gap, threads, plain, progress)
+        asked = what_if(session, force_open, force_shut, max_open, caps)
+        session.form = asked.restrict(session.form)
+        if asked.caps:
+            session.form = session.posed(dict.fromkeys(asked.caps, 0.0), asked.caps)
         if (held := _design(built, design)) is not None:
             session.form = session.form.fixed(session.switches, session.design_vector(held))
-        return trace(session, method, points, step, objective, weights, payoff, time_limit)
+        front = trace(session, method, points, step, objective, weights, payoff, time_limit)
+        return explained(front, session, asked, held, time_limit, diagnose)
 
 
 def audit(result: Result) -> list[str]:
@@ -139,6 +175,18 @@ def _check_options(function: Callable[..., Any], options: Mapping[str, Any], giv
     known = list(inspect.signature(function).parameters)[given:]
     if strange := [name for name in options if name not in known]:
         raise unknown("option", strange[0], known)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """gurobipy makes an object for each variable. Sweeping them for cycles takes a quarter of a large build."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @contextmanager
