@@ -4,5 +4,6 @@ from .charts import breakdown, front
 from .diagrams import diagram
 from .maps import map
 from .style import PALETTE, literal, thousands, use_style
+from .timeline import timeline
 
-__all__ = ["PALETTE", "breakdown", "diagram", "front", "literal", "map", "thousands", "use_style"]
+__all__ = ["PALETTE", "breakdown", "diagram", "front", "literal", "map", "thousands", "timeline", "use_style"]
