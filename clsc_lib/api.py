@@ -84,7 +84,7 @@ def solve(
 
     `design` is a result, or its folder: its sites are kept and only the flows are chosen anew.
     `start` is one too: its sites, with the best flows on this network, are the first plan, which the solve improves.
-    What if: `force_open` and `force_shut` name sites, as a list or by table. `max_open` is a number, in all or by table.
+    What if: `force_open` and `force_shut` name sites, in a list or by table. `max_open` counts all, or by table.
     `caps` are the worst values allowed of objectives. If there is no plan, the result says why, unless not `diagnose`.
     `break_ties` spends further solves on the other objectives, among the optima. `plain` turns all shortcuts off.
     Ctrl-C stops the solve and returns the best plan so far.

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .arguments import add_network, load_network, pairs, show
+from .arguments import add_network, load_network, pairs
+from .solving import check_out, finish
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
@@ -26,20 +27,18 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         "--param", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the algorithm"
     )
     parser.add_argument("--no-polish", action="store_true", help="keep the decoder's flows; solve no LP")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="save the front in this folder")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write a report, a workbook and tables here")
     parser.set_defaults(handler=_search)
 
 
 def _search(args: argparse.Namespace) -> int:
     from ..heuristics.driver import NOTES, search
-    from ..solving.storage import refuse_input
 
     parameters = {name: _value(text) for name, text in pairs("--param", args.param)}
     if own := [name for name in parameters if name in inspect.signature(search).parameters]:
         raise InputError(f"{own[0]!r} is not a parameter of an algorithm. See the flags in `clsc search --help`.")
     network = load_network(args)
-    if args.out:
-        refuse_input(args.out, network)
+    check_out(args, network, is_front=True)
     flags = {
         name: getattr(args, name) for name in ("objective", "seed", "evaluations", "time_limit", "preset", "points")
     }
@@ -47,10 +46,7 @@ def _search(args: argparse.Namespace) -> int:
     for flag, note in NOTES.items():
         if front.details[flag]:
             print(note, file=sys.stderr)
-    if args.out and front.has_plan:
-        front.save(args.out)
-    show(args, front)
-    return 0 if front.has_plan else 3
+    return finish(args, front)
 
 
 def _value(text: str) -> Any:

@@ -1,11 +1,13 @@
-"""`clsc solve` and `clsc pareto`."""
+"""`clsc solve`, `clsc pareto` and `clsc compare`."""
 
 from __future__ import annotations
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
+from ..errors import ClscError, InputError
 from .arguments import add_network, load_network, pairs, show
 
 
@@ -22,6 +24,12 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     pareto.add_argument("--method", default="augmecon2", help="augmecon2 (default), epsilon, weighted or lp_metric")
     pareto.set_defaults(handler=_pareto)
 
+    compare = commands.add_parser("compare", help="show two saved results side by side")
+    for name in ("first", "second"):
+        compare.add_argument(name, type=Path, metavar=name.upper(), help="a result's folder, or FRONT/points/N")
+    compare.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+    compare.set_defaults(handler=_compare)
+
 
 def _add_solving(parser: argparse.ArgumentParser) -> None:
     add_network(parser)
@@ -37,43 +45,94 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
         "--option", action="append", default=[], metavar="NAME=VALUE", help="an option of the formulation"
     )
     parser.add_argument("--design", type=Path, metavar="RESULT_DIR", help="keep this result's sites; choose flows anew")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="save the result in this folder")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write a report, a workbook and tables here")
+    group = parser.add_argument_group("what if", "Each may be given several times.")
+    for flag, form, meaning in (
+        ("--open", "[TABLE:]SITE", "force a site open"),
+        ("--shut", "[TABLE:]SITE", "force a site shut"),
+        ("--max-open", "[TABLE=]N", "let at most N sites be open, in one table or in all"),
+        ("--cap", "OBJECTIVE=VALUE", "the worst value allowed of an objective"),
+    ):
+        group.add_argument(flag, action="append", default=[], metavar=form, help=meaning)
 
 
-def _build(args: argparse.Namespace) -> Any:
+def check_out(args: argparse.Namespace, network: Any, is_front: bool) -> None:
+    """A bad --out must be known before a long solve."""
+    if args.out:
+        from ..export.folder import check
+        from ..models import lookup
+
+        designs = [args.design] if getattr(args, "design", None) else []
+        check(args.out.expanduser(), network, lookup(args.model).audit, is_front, designs)
+
+
+def finish(args: argparse.Namespace, answer: Any, problem: Any = None) -> int:
+    """Write and show a Result or a Front, and give the exit status."""
+    written = []
+    if args.out and answer.has_plan:
+        from ..answers import write_report
+
+        try:
+            written = write_report(answer, args.out, problem=problem)
+        except (ClscError, OSError):
+            print(answer, file=sys.stderr)  # it may have taken hours
+            raise
+    show(args, answer)
+    if written:
+        print(f"Wrote {', '.join(file.name for file in written)} and the tables to {args.out}", file=sys.stderr)
+    elif args.out and args.out.exists():
+        print(f"Nothing was written: whatever {args.out} holds is from before.", file=sys.stderr)
+    return 0 if answer.has_plan else 3
+
+
+def _build(args: argparse.Namespace, is_front: bool) -> Any:
     from ..api import build
-    from ..solving.storage import refuse_input
 
     network = load_network(args)
-    if args.out:
-        refuse_input(args.out, network)
+    check_out(args, network, is_front)
     return build(network, **dict(pairs("--option", args.option)))
 
 
 def _common(args: argparse.Namespace) -> dict[str, Any]:
-    return {
-        name: getattr(args, name) for name in ("objective", "solver", "gap", "time_limit", "threads", "plain", "design")
+    names = "objective", "solver", "gap", "time_limit", "threads", "plain", "design"
+    return {name: getattr(args, name) for name in names} | {
+        "force_open": args.open or None,
+        "force_shut": args.shut or None,
+        "max_open": _numbers("--max-open", [text if "=" in text else f"all={text}" for text in args.max_open]) or None,
+        "caps": _numbers("--cap", args.cap),
     }
 
 
-def _finish(args: argparse.Namespace, answer: Any) -> int:
-    if args.out and answer.has_plan:
-        answer.save(args.out)
-    show(args, answer)
-    return 0 if answer.has_plan else 3
+def _numbers(flag: str, texts: list[str]) -> dict[str, float]:
+    numbers = {}
+    for name, text in pairs(flag, texts):
+        try:
+            numbers[name] = float(text)
+        except ValueError:
+            raise InputError(f"{flag} takes a plain number, such as 3 or 2.5e8, not {text!r}.") from None
+    return numbers
 
 
 def _solve(args: argparse.Namespace) -> int:
     from ..api import solve
 
-    with _build(args) as problem:
+    with _build(args, is_front=False) as problem:
         if args.export:
             problem.export(args.export, args.objective)
-        return _finish(args, solve(problem, break_ties=not args.keep_ties, **_common(args)))
+        return finish(args, solve(problem, break_ties=not args.keep_ties, **_common(args)), problem)
 
 
 def _pareto(args: argparse.Namespace) -> int:
     from ..api import pareto
 
-    with _build(args) as problem:
-        return _finish(args, pareto(problem, args.points, method=args.method, **_common(args)))
+    with _build(args, is_front=True) as problem:
+        return finish(args, pareto(problem, args.points, method=args.method, **_common(args)), problem)
+
+
+def _compare(args: argparse.Namespace) -> int:
+    from ..answers import compare
+
+    names = (str(args.first), str(args.second))
+    plain = args.json or names[0] == names[1] or max(map(len, names)) > 30
+    show(args, compare(args.first, args.second) if plain else compare(args.first, args.second, names))
+    return 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ import pandas as pd
 from ..files import write_csv
 from ..network import Network
 from ..solving import storage
-from ..solving.result import Result, number
+from ..solving.result import Result, explanation, number
 
 SAME = 1e-8  # objective values this close, relatively, are one value
 
@@ -36,6 +36,8 @@ class Front:
     seconds: float = 0.0
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     details: dict[str, float] = field(default_factory=dict)
+    what_if: tuple[str, ...] = ()
+    diagnosis: tuple[str, ...] = ()  # why there is no point; the table `shortfalls` has the amounts
 
     @classmethod
     def of(cls, results: Iterable[Result], senses: Mapping[str, str], method: str, **fields: Any) -> Front:
@@ -94,15 +96,17 @@ class Front:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         head = {name: getattr(self, name) for name in ("status", "method", "proven", "seconds", "details")}
+        head |= explanation(self.what_if, self.diagnosis, self.tables)
         return head | {"points": [result.to_dict() for result in self]}
 
     def save(self, path: str | Path) -> None:
         """Write a folder of plain tables, with each point's under points/, for `load_result`."""
-        manifest = {name: getattr(self, name) for name in _FIELDS}
-        with storage.saving(Path(path), "front", self.network, manifest) as draft:
-            write_csv(self.table.reset_index(), draft / "front.csv")
-            manifest["tables"] = storage.write_tables(self.tables, draft)
-            manifest["points"] = [storage.describe(result, draft / "points" / str(n)) for n, result in enumerate(self)]
+        save_front(self, Path(path))
+
+    def summary(self) -> list[tuple[str, str]]:
+        """The headline facts, as text."""
+        notes = [("what if", text) for text in self.what_if] + [("why", text) for text in self.diagnosis]
+        return [("front", self._headline()), *notes]
 
     def _headline(self) -> str:
         if not self.results:
@@ -116,18 +120,31 @@ class Front:
         return table.assign(gap=table["gap"].map("{:.2%}".format, na_action="ignore")) if "gap" in table else table
 
     def __repr__(self) -> str:
-        return f"{self._headline()}\n{self._shown().to_string()}" if self.results else self._headline()
+        lines = [self._headline(), *(f"{name}: {text}" for name, text in self.summary()[1:])]
+        return "\n".join([*lines, self._shown().to_string()] if self.results else lines)
 
     def _repr_html_(self) -> str:
         table = self._shown().to_html(classes="tex2jax_ignore mathjax_ignore", border=0) if self.results else ""
-        return f"<p>{html.escape(self._headline())}</p>{table}"
+        notes = "".join(f"<br>{name}: {html.escape(text)}" for name, text in self.summary()[1:])
+        return f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(self._headline())}{notes}</p>{table}'
 
 
 _FIELDS = "senses", "method", "status", "proven", "seconds", "details"
+_TEXTS = "what_if", "diagnosis"
 
 
 def _minimised(result: Result, senses: Mapping[str, str]) -> list[float]:
     return [result.objectives[name] * (1 if sense == "min" else -1) for name, sense in senses.items()]
+
+
+def save_front(front: Front, path: Path, extras: Callable[[Path], None] = lambda _: None) -> None:
+    """`extras` writes further files into the draft of the folder."""
+    manifest = {name: getattr(front, name) for name in (*_FIELDS, *_TEXTS)}
+    with storage.saving(path, "front", front.network, manifest) as draft:
+        write_csv(front.table.reset_index(), draft / "front.csv")
+        manifest["tables"] = storage.write_tables(front.tables, draft)
+        manifest["points"] = [storage.describe(result, draft / "points" / str(n)) for n, result in enumerate(front)]
+        extras(draft)
 
 
 def load_front(path: Path, find_schema: storage.FindSchema) -> Front:
@@ -136,4 +153,5 @@ def load_front(path: Path, find_schema: storage.FindSchema) -> Front:
             storage.restore(entry, path / "points" / str(n), network) for n, entry in enumerate(manifest["points"])
         )
         tables = storage.read_tables(manifest["tables"], path)
-        return Front(tuple(points), network=network, tables=tables, **{name: manifest[name] for name in _FIELDS})
+        fields = {name: manifest[name] for name in _FIELDS} | {name: tuple(manifest.get(name, ())) for name in _TEXTS}
+        return Front(tuple(points), network=network, tables=tables, **fields)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import io
 from collections.abc import Callable
 from typing import Any, ParamSpec
 
@@ -11,6 +12,7 @@ import seaborn as sns
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..network.schema import Schema
@@ -64,7 +66,8 @@ def styled(plot: Callable[P, Axes]) -> Callable[P, Axes]:
 
     @functools.wraps(plot)
     def draw(*args: P.args, **kwargs: P.kwargs) -> Axes:
-        pyplot.get_backend()  # a notebook's backend switches on its display when it loads, which the context would undo
+        if kwargs.get("ax") is None:
+            pyplot.get_backend()  # a notebook's backend turns on its display as it loads; the context would undo that
         with mpl.rc_context(RC):
             return plot(*args, **kwargs)
 
@@ -73,6 +76,16 @@ def styled(plot: Callable[P, Axes]) -> Callable[P, Axes]:
 
 def axes(ax: Axes | None, width: float, height: float) -> Axes:
     return pyplot.subplots(figsize=(width, height), layout="constrained")[1] if ax is None else ax
+
+
+def png(draw: Callable[..., object], width: float, height: float) -> bytes:
+    """What `draw(ax=...)` draws. pyplot never sees the figure, so it opens no window and shows in no notebook."""
+    image = io.BytesIO()
+    with mpl.rc_context(RC | {"savefig.bbox": None}):
+        figure = Figure((width, height), layout="constrained")
+        draw(ax=figure.subplots())
+        figure.savefig(image, format="png", metadata={"Software": None})
+    return image.getvalue()
 
 
 def role_colours(schema: Schema) -> dict[str, str]:

@@ -45,6 +45,8 @@ class Result:
     ties_broken: bool = False  # whether the other objectives, in their order, are proven best among the ties
     history: tuple[tuple[float, float, float], ...] = ()  # seconds, best value and bound, as the solve went on
     x: np.ndarray | None = None  # every column's value; not saved
+    what_if: tuple[str, ...] = ()  # the restrictions under which it was solved
+    diagnosis: tuple[str, ...] = ()  # why there is no plan; the table `shortfalls` has the amounts
 
     @classmethod
     def of_plan(
@@ -124,11 +126,12 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         names = "status", "objective", "objectives", "bound", "gap", "solver", "seconds", "open", "details", "warnings"
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in names} | explanation(self.what_if, self.diagnosis, self.tables)
 
     def summary(self) -> list[tuple[str, str]]:
         """The headline facts, as text."""
         lines = [("status", f"{self.status} ({self.solver})")]
+        lines += [("what if", text) for text in self.what_if] + [("why", text) for text in self.diagnosis]
         lines += [(name, number(value)) for name, value in self.objectives.items()]
         if self.bound is not None:
             gap = "" if self.gap is None else f", gap {self.gap:.2%}"
@@ -152,6 +155,17 @@ class Result:
         row = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
         rows = "".join(row.format(html.escape(name), html.escape(text)) for name, text in self.summary())
         return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+
+
+def explanation(
+    what_if: tuple[str, ...], diagnosis: tuple[str, ...], tables: Mapping[str, pd.DataFrame]
+) -> dict[str, Any]:
+    """The part of `--json` that is there only after a what-if or a diagnosis."""
+    parts: dict[str, Any] = {"what_if": what_if, "diagnosis": diagnosis}
+    if "shortfalls" in tables:
+        rows = tables["shortfalls"].to_dict("records")
+        parts["shortfalls"] = [{key: cell for key, cell in row.items() if pd.notna(cell)} for row in rows]
+    return {name: part for name, part in parts.items() if part}
 
 
 def disagreements(ledger: Ledger, claimed: Mapping[str, float], loose: Collection[str] = ()) -> list[str]:

@@ -18,7 +18,8 @@ from .result import Result
 
 FORMAT_VERSION = 1
 MANIFESTS = {"result": "result.json", "front": "front.json"}
-_FIELDS = "status", "objectives", "objective", "bound", "gap", "solver", "seconds", "warnings", "details", "ties_broken"
+_FIELDS = "status", "objectives", "objective", "bound", "gap", "solver", "seconds", "details", "ties_broken"
+_TEXTS = "warnings", "what_if", "diagnosis"
 
 FindSchema = Callable[[str], Schema]
 
@@ -34,8 +35,7 @@ def refuse_input(path: Path, network: Network | None) -> None:
 def saving(path: Path, kind: str, network: Network | None, manifest: dict[str, Any]) -> Iterator[Path]:
     """Yield a draft of the folder. It takes the place of an earlier result there, and of nothing else."""
     refuse_input(path, network)
-    earlier = {path / name for name in MANIFESTS.values() if (path / name).is_file()}
-    earlier |= {path / name for file in earlier for name in _listed_files(file)}
+    earlier = _earlier(path)
     with atomic(path) as draft:
         draft.mkdir()
         yield draft
@@ -43,11 +43,7 @@ def saving(path: Path, kind: str, network: Network | None, manifest: dict[str, A
             network.save(draft / "network")
         files = sorted(file.relative_to(draft).as_posix() for file in draft.rglob("*") if file.is_file())
         written = {path / name for name in (*files, MANIFESTS[kind])}
-        strangers = {*written, *(path / "network").glob("*.csv")} - earlier
-        if clash := sorted(file for file in strangers if file.exists()):
-            raise InputError(
-                f"{clash[0]} is not part of an earlier result, and is not written over. Choose another folder."
-            )
+        refuse_strangers(path, written)
         head = {"format": f"clsc {kind}", "version": FORMAT_VERSION, "model": network.schema.name if network else None}
         text = json.dumps(head | manifest | {"files": files}, indent=1, ensure_ascii=False)
         (draft / MANIFESTS[kind]).write_text(text + "\n", encoding="utf-8")
@@ -55,6 +51,20 @@ def saving(path: Path, kind: str, network: Network | None, manifest: dict[str, A
         stale.unlink(missing_ok=True)
         if stale.parent != path and stale.parent.is_dir() and not any(stale.parent.iterdir()):
             stale.parent.rmdir()
+
+
+def refuse_strangers(path: Path, files: set[Path]) -> None:
+    """Of these files, and the network's tables, only those of an earlier result may be there already."""
+    strangers = {*files, *(path / "network").glob("*.csv")} - _earlier(path)
+    if clash := sorted(file for file in strangers if file.exists()):
+        raise InputError(
+            f"{clash[0]} is not part of an earlier result, and is not written over. Choose another folder."
+        )
+
+
+def _earlier(path: Path) -> set[Path]:
+    manifests = {path / name for name in MANIFESTS.values() if (path / name).is_file()}
+    return manifests | {path / name for file in manifests for name in _listed_files(file)}
 
 
 def _listed_files(manifest: Path) -> list[str]:
@@ -102,18 +112,21 @@ def read_tables(text_columns: Mapping[str, list[str]], folder: Path) -> dict[str
 
 def describe(result: Result, folder: Path) -> dict[str, Any]:
     """Write a result's tables, and return the rest of it as plain data."""
-    return {name: getattr(result, name) for name in _FIELDS} | {"tables": write_tables(result.tables, folder)}
+    fields = {name: getattr(result, name) for name in (*_FIELDS, *_TEXTS)}
+    return fields | {"tables": write_tables(result.tables, folder)}
 
 
 def restore(entry: Mapping[str, Any], folder: Path, network: Network | None) -> Result:
-    fields = {name: entry[name] for name in _FIELDS} | {"warnings": tuple(entry["warnings"])}
+    fields = {name: entry[name] for name in _FIELDS} | {name: tuple(entry.get(name, ())) for name in _TEXTS}
     return Result(**fields, network=network, tables=read_tables(entry["tables"], folder))
 
 
-def save_result(result: Result, path: Path) -> None:
+def save_result(result: Result, path: Path, extras: Callable[[Path], None] = lambda _: None) -> None:
+    """`extras` writes further files into the draft of the folder."""
     manifest: dict[str, Any] = {"open": result.open}
     with saving(path, "result", result.network, manifest) as draft:
         manifest.update(describe(result, draft))
+        extras(draft)
 
 
 def load_result(path: Path, find_schema: FindSchema) -> Result:

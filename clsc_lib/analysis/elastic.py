@@ -1,0 +1,112 @@
+"""The elastic version of a form: chosen rows and bounds may give, and the least that they must is found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..solving.control import Control
+from ..solving.engines import highs
+from ..solving.form import Form, Outcome
+
+NOTHING = 1e-6  # less give than this is rounding
+
+
+def _none() -> np.ndarray:
+    return np.zeros(0, dtype=int)
+
+
+@dataclass(frozen=True)
+class Give:
+    """Rows that may be broken, and columns held at 0 or 1 that may move, at a price for each unit.
+
+    `explain` turns a point and the amount by which each of these gave into findings.
+    """
+
+    kind: str
+    explain: Callable[[np.ndarray, np.ndarray], Any]
+    rows: np.ndarray = field(default_factory=_none)
+    columns: np.ndarray = field(default_factory=_none)
+    price: float = 1.0
+    short_only: bool = False  # the rows ask for an amount, of which less may be done, but not more
+    gates: np.ndarray | None = None  # for each row, binaries of which one must be on for it to give
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A point, and how far each Give gave for it: by row, then by column."""
+
+    x: np.ndarray
+    amounts: list[np.ndarray]
+    least: bool  # proven to be the least that they can give
+
+
+def stretch(form: Form, gives: Sequence[Give], control: Control) -> Stretch | None:
+    """None if giving does not help, or if time ran out before it was shown to."""
+    elastic, slacks = _elastic(form, gives)
+    found = _solve(elastic, control)
+    if found.x is not None:
+        # A shut site must not carry goods through its slack. Tying the two needs a bound, known only now.
+        gated = [(g.gates, s[0]) for g, s in zip(gives, slacks, strict=True) if g.gates is not None]
+        if any(np.any((found.x[slack] > NOTHING) & (found.x[gates].sum(axis=1) < 0.5)) for gates, slack in gated):
+            most = 10 * (1 + found.x[len(form.cost) :].sum())
+            for gates, slack in gated:
+                ties = _picks(slack[:, None], len(elastic.cost)) - most * _picks(gates, len(elastic.cost))
+                elastic = elastic.with_rows(ties, upper=0)
+            found = _solve(elastic, control)
+    if found.x is None:
+        return None
+    x = found.x
+    amounts = [
+        np.concatenate([x[slack].sum(axis=0), np.abs(x[give.columns] - form.lower[give.columns])])
+        for give, slack in zip(gives, slacks, strict=True)
+    ]
+    amounts = [np.where(amount > NOTHING, amount, 0.0) for amount in amounts]
+    return Stretch(x[: len(form.cost)], amounts, found.status(control.gap) == "optimal")
+
+
+def _elastic(form: Form, gives: Sequence[Give]) -> tuple[Form, list[np.ndarray]]:
+    """With two slacks for each row, one for each side. Their columns are returned as (side, row)."""
+    lower, upper, cost, offset = form.lower.copy(), form.upper.copy(), np.zeros(len(form.cost)), 0.0
+    slacks, blocks, reach, prices, width = [], [], [], [], len(cost)
+    for give in gives:
+        is_on = form.lower[give.columns] > 0.5
+        lower[give.columns], upper[give.columns] = 0, np.where(form.integer[give.columns], 1, np.inf)
+        cost[give.columns] = np.where(is_on, -give.price, give.price)
+        offset += give.price * is_on.sum()
+        rows = _picks(give.rows[:, None], form.matrix.shape[0]).T
+        blocks += [-rows, rows]
+        for side in (-form.row_upper[give.rows], form.row_lower[give.rows]):
+            reach.append(np.maximum(side, 0) if give.short_only else np.where(np.isfinite(side), np.inf, 0))
+        slacks.append(width + np.arange(2 * len(give.rows)).reshape(2, -1))
+        prices.append(np.full(2 * len(give.rows), give.price))
+        width += 2 * len(give.rows)
+    more = (0, width - len(cost))
+    return replace(
+        form,
+        matrix=sparse.hstack([form.matrix, *blocks], format="csr"),
+        lower=np.pad(lower, more),
+        upper=np.concatenate([upper, *reach]),
+        integer=np.pad(form.integer, more),
+        cost=np.concatenate([cost, *prices]),
+        offset=offset,
+        quadratic=None,
+    ), slacks
+
+
+def _picks(columns: np.ndarray, width: int) -> sparse.csr_array:
+    """A row of ones for each row of `columns`."""
+    starts = np.arange(len(columns) + 1) * columns.shape[1]
+    return sparse.csr_array((np.ones(columns.size), columns.ravel(), starts), shape=(len(columns), width))
+
+
+def _solve(form: Form, control: Control) -> Outcome:
+    if control.stopped:
+        return Outcome()
+    small, columns = form.reduced()
+    found = highs.run(small, control)
+    return found if found.x is None else replace(found, x=form.expand(columns, found.x))

@@ -1,0 +1,77 @@
+"""The output folder: checked before a solve, and written whole after it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..fronts.front import Front, save_front
+from ..network import Network
+from ..solving import storage
+from ..solving.audit import Auditor, inspect
+from ..solving.plan import Plan, blocks, to_tables
+from ..solving.result import Result
+
+PAGE, WORKBOOK, MAP, GEOJSON = "report.html", "results.xlsx", "map.html", "map.geojson"
+MARGINALS = "marginal_values"
+
+
+def check(path: Path, network: Network, auditor: Auditor, is_front: bool, inputs: Sequence[Path] = ()) -> None:
+    """Refuse now a folder that would be refused after the solve. `inputs` are results that the solve reads."""
+    storage.refuse_input(path, network)
+    for each in inputs:
+        if path.resolve() in (each.resolve(), each.resolve().parent.parent if each.parent.name == "points" else None):
+            raise InputError(f"{path} holds the design that was read, and is not written over. Choose another folder.")
+    nearest = next(folder for folder in (path, *path.resolve().parents) if folder.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, and the output is a folder. Choose another name.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"There is no permission to write in {nearest}. Choose another folder.")
+    if nearest != path or not any(path.iterdir()):
+        return
+    if (path / "network").is_file() or (is_front and (path / "points").is_file()):
+        raise InputError(f"{path} holds a file named network or points, where a folder must go. Choose another folder.")
+    tables = [f"{name}.csv" for name in (("front", "payoff", "runs") if is_front else _table_names(network, auditor))]
+    files = {path / name for name in (PAGE, WORKBOOK, *((MAP, GEOJSON) if on_globe(network) else ()), *tables)}
+    storage.refuse_strangers(path, files | set(path.glob("points/*/*.csv") if is_front else ()))
+
+
+def _table_names(network: Network, auditor: Auditor) -> list[str]:
+    """A model's own reports are known only to its audit, so that is shown an empty plan."""
+    plan = Plan()
+    for block in blocks(network.schema):
+        getattr(plan, block.kind)[block.name] = np.zeros(network.shape(*block.axes))
+    tables = to_tables(network, plan)
+    with np.errstate(all="ignore"):
+        return [*tables, *inspect(network, tables, auditor).reports(), MARGINALS]
+
+
+def on_globe(network: Network) -> bool:
+    """Whether every site has a latitude and a longitude."""
+    places = network.coordinates
+    sites = {site for role in network.schema.roles for site in network.sets[role.name]}
+    return places is not None and "latitude" in places and sites <= set(places.dropna().index)
+
+
+def write(answer: Result | Front, path: Path) -> list[Path]:
+    """Returns the files that are for people."""
+    from . import globe, page, workbook
+
+    assert answer.network is not None
+    writers = {PAGE: page.write, WORKBOOK: workbook.write}
+    if on_globe(answer.network):
+        writers |= {MAP: globe.write_map, GEOJSON: globe.write_geojson}
+
+    def extras(draft: Path) -> None:
+        for name, writer in writers.items():
+            writer(answer, draft / name)
+
+    if isinstance(answer, Front):
+        save_front(answer, path, extras)
+    else:
+        storage.save_result(answer, path, extras)
+    return [path / name for name in writers]
