@@ -4,35 +4,42 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ..api import _design, build
 from ..network import Network
+from ..network.limits import count_columns
 from ..solving.audit import close
+from ..solving.engines import highs
+from ..solving.plan import blocks
 from ..solving.result import Result
 from ..solving.session import Session
 from .networks import equally_likely, probabilities, risk_neutral
 
 Design = Result | str | Path
-BATCH = 8  # scenarios in one LP: building a problem costs more than solving a small one
+BATCH_COLUMNS = 50_000  # scenarios share one LP up to this size, since building costs more than solving a small one
 
 
 def outcomes(network: Network, designs: Mapping[str, Design], objective: str, solver: str) -> pd.DataFrame:
     """A row for each design and scenario, with its status and every objective, which are blank without a plan."""
     shares, even = probabilities(network), equally_likely(risk_neutral(network))
-    labels = list(shares.index)
+    labels, goals = list(shares.index), [goal.name for goal in network.schema.goals]
+    size = max(1, BATCH_COLUMNS * len(labels) // count_columns(network.schema, network.sets))
     parts = [
         part
-        for start in range(0, len(labels), BATCH)
-        for part in _batch(even, labels[start : start + BATCH], designs, objective, solver)
+        for start in range(0, len(labels), size)
+        for part in _batch(even, labels[start : start + size], designs, objective, solver)
     ]
     order = pd.MultiIndex.from_product([list(designs), labels], names=["design", "scenario"])
-    frame = pd.concat(parts).set_index(["design", "scenario"]).reindex(order).reset_index()
-    frame.insert(2, "probability", frame["scenario"].map(shares))
-    return frame
+    frame = pd.concat(parts).set_index(["design", "scenario"]).reindex(index=order, columns=["status", *goals])
+    frame.insert(0, "probability", np.tile(shares, len(designs)))
+    return frame.reset_index()
 
 
 def optimise(session: Session, objective: str, design: Design | None = None, time_limit: float | None = None) -> Result:
@@ -47,22 +54,46 @@ def optimise(session: Session, objective: str, design: Design | None = None, tim
 def _batch(
     network: Network, labels: list[str], designs: Mapping[str, Design], objective: str, solver: str
 ) -> Iterator[pd.DataFrame]:
-    """Solve some scenarios together. For a design that fails in one of them, solve each alone to learn which."""
-    network, goals, again = network.select(scenario=labels), [goal.name for goal in network.schema.goals], {}
+    """Solve some scenarios together. Where that fails, set aside those without a plan, or else take each alone."""
+    network, again = network.select(scenario=labels), []
     with build(network) as problem:
         session = Session(problem, solver, progress=False)
         for name, design in designs.items():
             result = optimise(session, objective, design)
             if len(labels) == 1:
-                values = {goal: result.objectives.get(goal, math.nan) for goal in goals}
-                yield pd.DataFrame([{"design": name, "scenario": labels[0], "status": result.status, **values}])
+                yield pd.DataFrame({"design": name, "scenario": labels, "status": result.status, **result.objectives})
             elif result.status == "optimal" and _is_expected_value(result, objective):
-                frame = result["by_scenario"].assign(design=name, status=result.status)
-                yield frame[["design", "scenario", "status", *goals]]
+                yield result["by_scenario"].assign(design=name, status=result.status)
+            elif result.status == "infeasible" and (failed := _infeasible(session, network, design, objective)):
+                yield pd.DataFrame({"design": name, "scenario": failed, "status": "infeasible"})
+                again.append(([label for label in labels if label not in failed], name))
             else:
-                again[name] = design
-    for label in labels if again else ():
-        yield from _batch(network, [label], again, objective, solver)
+                again += [([label], name) for label in labels]
+    for rest, name in again:
+        if rest:
+            yield from _batch(network, rest, {name: designs[name]}, objective, solver)
+
+
+def _infeasible(session: Session, network: Network, design: Design, objective: str) -> list[str]:
+    """The scenarios whose own rows cannot be met. With the design held, no row joins one scenario to another."""
+    form = session.posed({objective: 0.0}, design=_design(session.problem, design))
+    count = len(form.row_lower)
+    joins = abs(form.matrix) @ sparse.diags_array(1.0 - np.isin(np.arange(len(form.cost)), session.switches))
+    _, group = connected_components(sparse.block_array([[None, joins], [joins.T, None]]) > 0, directed=False)
+    varying = [block for block in blocks(network.schema) if "scenario" in block.axes]
+    failed, seen = [], np.zeros(count, dtype=bool)
+    for n, label in enumerate(network.sets["scenario"]):
+        columns = [block.of(session.columns).take(n, block.axes.index("scenario")).ravel() for block in varying]
+        rows = np.isin(group[:count], group[count + np.concatenate(columns)])
+        if (seen & rows).any():
+            return []
+        seen |= rows
+        own = replace(form, matrix=form.matrix[rows], row_lower=form.row_lower[rows], row_upper=form.row_upper[rows])
+        elsewhere = np.setdiff1d(np.arange(len(form.cost)), own.matrix.indices)
+        own = own.fixed(elsewhere, np.clip(0, form.lower, form.upper)[elsewhere]).reduced()[0]
+        if highs.run(own, session.control).bound == math.inf:
+            failed.append(label)
+    return failed
 
 
 def _is_expected_value(result: Result, objective: str) -> bool:
