@@ -37,7 +37,7 @@ def write_template(example: Network, path: Path) -> None:
     tables = {GUIDE: guide(schema)}
     for table in schema.tables:
         if table.name in example or not table.defines:
-            frame = example[table.name]
+            frame = example[table.name] if table.name in example else example[table.name].iloc[:0]
             tables[table.name] = frame.assign(**{c.name: c.default for c in table.columns if c.name not in frame})
     if schema.settings:
         tables["settings"] = example.expanded("settings")

@@ -169,7 +169,9 @@ class Network:
             return self.with_settings(**{column: value * factor}) if math.isfinite(value) else self
         frame = self[table]
         default = _column(forms(self.schema)[table].columns, column).default
-        if column not in frame or default not in (None, 0, math.inf):  # rows that are left out must be scaled too
+        if default in (0, math.inf) and (table not in self or column not in frame):
+            return self
+        if default not in (None, 0, math.inf):  # what is left out must be scaled too
             frame = self.expanded(table)
         if column not in frame:
             raise unknown("column", column, frame.columns)
