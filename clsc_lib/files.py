@@ -108,7 +108,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: str | Path) -> None
             for position, title in enumerate(frame.columns):
                 longest = max(len(str(cell)) for cell in [title, *frame.iloc[:200, position]])
                 sheet.column_dimensions[get_column_letter(position + 1)].width = min(max(longest + 3, 10), 90)
-            header = [_cell(sheet, str(title)) for title in frame.columns]
+            header = [_text(sheet, str(title)) for title in frame.columns]
             for cell in header:
                 cell.font = bold
             sheet.append(header)
@@ -118,6 +118,8 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: str | Path) -> None
 
 
 def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, str) and value[:1].isalnum() and value.isprintable():
+        return value  # the common case, for which openpyxl's own choice is right, and much faster
     from openpyxl.cell import WriteOnlyCell
 
     if pd.api.types.is_scalar(value) and pd.isna(value):
@@ -128,7 +130,13 @@ def _cell(sheet: Any, value: Any) -> Any:
         cell = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl would round to 16 digits; a float needs 17
         cell.data_type = "n"
         return cell
-    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value))  # XML cannot hold these
+    return _text(sheet, str(value))
+
+
+def _text(sheet: Any, value: str) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value)  # XML cannot hold these
     cell = WriteOnlyCell(sheet, text)
     cell.data_type = "s"
     if _FORMULA.match(text):

@@ -43,11 +43,9 @@ def measure(model, tables, folder):
 
 
 if __name__ == "__main__":
-    rows = []
     for model, size, key, most in (("reverse", 6, "scenario", 10), ("sustainable", 24, "site", 4)):
         base = clsc.generate(model, size=size, seed=1)
         for times in (1, most):
             with tempfile.TemporaryDirectory() as folder:
                 measured = measure(model, multiplied(base, key, times), Path(folder))
-            rows.append({"network": f"{model} {size}", "times": times, **measured})
-    print(pd.DataFrame(rows).to_string(index=False))
+            print(f"{model} {size}, {key} x {times}: {measured}", flush=True)
