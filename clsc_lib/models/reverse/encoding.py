@@ -27,7 +27,7 @@ TABLE_11 = {
     "iterations": 5,
     "crossover_probability": 0.9,
 }
-EVALUATIONS = 20_000
+EVALUATIONS_A_GENE = 200
 USE_SOLVE = "Use `solve`, with a time limit if the network is large, or `pareto`."
 
 
@@ -70,7 +70,7 @@ def encode(network: Network) -> Encoding:
         network.schema.goals,
         evaluate=lambda genomes: decode(genomes, tables, *unread),
         plan=plan,
-        defaults={"nsga2": {"evaluations": EVALUATIONS}},
+        defaults={"nsga2": {"evaluations": EVALUATIONS_A_GENE * sum(blocks.values())}},
         presets={"paper": {"nsga2": TABLE_11}},
     )
 
@@ -87,7 +87,7 @@ def _top_capacity(network: Network, kind: str) -> np.ndarray:
     top = capacity.max(axis=1)
     for site in np.flatnonzero(~(capacity == top[:, None]).all(axis=(2, 3)).any(axis=1))[:1]:
         raise InputError(
-            f"A search needs each centre to have one level that is largest for every {CENTRES[kind][1]} and scenario. "
+            f"A search needs a level of each centre that is largest for every {CENTRES[kind][1]} and scenario. "
             f"In {kind}_capacity, {network.sets[kind][site]} has none. {USE_SOLVE}"
         )
     return top
