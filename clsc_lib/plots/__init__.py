@@ -4,6 +4,18 @@ from .charts import breakdown, front
 from .diagrams import diagram
 from .maps import map
 from .style import PALETTE, literal, thousands, use_style
+from .widgets import explorer
 from .timeline import timeline
 
-__all__ = ["PALETTE", "breakdown", "diagram", "front", "literal", "map", "thousands", "timeline", "use_style"]
+__all__ = [
+    "PALETTE",
+    "breakdown",
+    "diagram",
+    "explorer",
+    "front",
+    "literal",
+    "map",
+    "thousands",
+    "timeline",
+    "use_style",
+]

@@ -81,8 +81,8 @@ def _ends(centres: np.ndarray, edges: Edges, n: int) -> tuple[np.ndarray, np.nda
 
 
 def _spot(start: np.ndarray, end: np.ndarray, half: np.ndarray, lines: list[Any], taken: list[Any]) -> np.ndarray:
-    """The place on an arrow where its label covers least. A label that would hide a level arrow goes above it."""
-    lift = [0, 0.13 if start[1] == end[1] and half[0] > 0.25 * abs(end[0] - start[0]) else 0]
+    """The place on an arrow where its label covers least. That of a level arrow goes above it."""
+    lift = [0, 0.13 if start[1] == end[1] else 0]
     others = np.concatenate([np.zeros((0, 2)), *(np.linspace(*line, 80) for line in lines)])
 
     def covered(spot: np.ndarray) -> int:

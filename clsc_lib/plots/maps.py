@@ -100,7 +100,7 @@ def _draw_lanes(
     most, colours, handles = lanes["quantity"].max(), role_colours(network.schema), []
 
     def width(quantity: Any) -> Any:
-        return 0.35 + 4 * scale * (quantity / most) ** 0.7
+        return scale * (0.7 + 4 * (quantity / most) ** 0.7)
 
     along = np.linspace(0, 1, 13)[None, :, None]
     for leg in network.schema.legs:
@@ -112,7 +112,7 @@ def _draw_lanes(
         right = (end - start)[..., ::-1] * [stretch, -1 / stretch]
         curves = start + along * (end - start) + (0.4 if leg.reverse else 0.15) * along * (1 - along) * right
         look: dict[str, Any] = {"color": colours[leg.target], "linestyle": REVERSE if leg.reverse else "-"}
-        lines = LineCollection(list(curves), linewidths=width(own["quantity"].to_numpy()), alpha=0.7, **look)
+        lines = LineCollection(list(curves), linewidths=width(own["quantity"].to_numpy()), alpha=0.8, **look)
         lines.set(gid=leg.name, capstyle="butt")
         ax.add_collection(lines)
         handles.append(Line2D([], [], linewidth=1.6, label=literal(leg.name), **look))

@@ -66,10 +66,13 @@ def styled(plot: Callable[P, Axes]) -> Callable[P, Axes]:
 
     @functools.wraps(plot)
     def draw(*args: P.args, **kwargs: P.kwargs) -> Axes:
-        if kwargs.get("ax") is None:
-            pyplot.get_backend()  # a notebook's backend turns on its display as it loads; the context would undo that
-        with mpl.rc_context(RC):
+        # Not rc_context: a notebook turns on its display when the first figure is made, and that would be undone too.
+        before = {key: mpl.rcParams[key] for key in RC}
+        use_style()
+        try:
             return plot(*args, **kwargs)
+        finally:
+            mpl.rcParams.update(before)
 
     return draw
 
