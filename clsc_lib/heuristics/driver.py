@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
@@ -76,23 +77,28 @@ def search(
     costs = (outcome.objectives * signs)[searched].to_numpy()
     rows: list[int] = spread_out(costs, points).tolist() if len(costs) else []
 
+    descents = _descents(encoding, outcome, searched, costs, control) if polish and rows else []
+    stops = {run.stopped for run in (outcome, *descents)}
+    chosen = [(run, 0) for run in descents] + [(outcome, row) for row in rows]
+
     def plan(point: int) -> Plan:
         assert encoding.plan is not None, "a model's encoding must make plans"
-        return encoding.plan(outcome.genomes[rows[point]])  # made twice if need be: dense plans are too big to keep
+        run, row = chosen[point]
+        return encoding.plan(run.genomes[row])  # made twice if need be: dense plans are too big to keep
 
     found: list[Result] = []
     better: list[Result] = []
     with control.hearing_ctrl_c():
-        for point, row in enumerate(_shown(rows, "auditing", shown)):
-            if control.stopped and point >= len(searched):  # the ends come first, and are always kept
+        for point, (run, row) in enumerate(_shown(chosen, "auditing", shown)):
+            if control.stopped and point >= len(descents) + len(searched):  # the ends come first, and are always kept
                 break
-            found.append(Result.of_plan(network, plan(point), model.audit, outcome.objectives.iloc[row].to_dict()))
-        if polish and found and outcome.stopped != "interrupted" and not control.stopped:
+            found.append(Result.of_plan(network, plan(point), model.audit, run.objectives.iloc[row].to_dict()))
+        if polish and found and "interrupted" not in stops and not control.stopped:
             better = list(_shown(polished(model, found, plan, searched, control), "polishing", shown))
 
     flags = {
-        "interrupted": outcome.stopped == "interrupted" or control.interrupt.is_set(),
-        "cut_short": outcome.stopped == "time limit" or control.remaining == 0,
+        "interrupted": "interrupted" in stops or control.interrupt.is_set(),
+        "cut_short": "time limit" in stops or control.remaining == 0,
     }
     notes = tuple(NOTES[flag] for flag, raised in flags.items() if raised)
     seconds = time.monotonic() - started
@@ -102,12 +108,26 @@ def search(
     ]
     details = {"evaluations": outcome.evaluations, "search_seconds": outcome.seconds, "archive": len(costs)}
     details |= {"polished": len(better)} | {flag: int(raised) for flag, raised in flags.items()}
-    tables = _tables(outcome, found, senses)
+    tables = _tables(outcome, found[len(descents) :], senses)
     front = Front.of(results, senses, algorithm, network=network, seconds=seconds, details=details, tables=tables)
     if objective is None or not front.has_plan:
         return front
     best = min if senses[objective] == "min" else max
     return replace(front, results=(best(front, key=lambda result: result.objectives[objective]),))
+
+
+def _descents(
+    encoding: Encoding, outcome: Outcome, searched: Sequence[str], costs: np.ndarray, control: Control
+) -> list[Outcome]:
+    """From the best genome for each objective, the encoding's `descent`: annealing with no heat."""
+    runs = [outcome]
+    seconds = control.remaining / (2 * len(searched))
+    for name, end in zip(searched, costs.argmin(axis=0), strict=True):
+        if encoding.descent and runs[-1].stopped != "interrupted":
+            start = replace(encoding, starts=outcome.genomes[end][None])
+            budget: dict[str, Any] = {"evaluations": encoding.descent, "time_limit": seconds}
+            runs.append(optimise(start, "sa", objective=name, seed=outcome.seed, temperature=0, **budget))
+    return runs[1:]
 
 
 def _encode(network: Network) -> tuple[Model, Encoding]:

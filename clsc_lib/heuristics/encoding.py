@@ -47,6 +47,8 @@ class Encoding:
     neighbours
         (genomes, generator) → a new array with one neighbour of each, in place of the usual swap, reversal or redraw.
         `moves.Moves(encoding).usual(genomes, generator)` gives those, to mix with your own.
+    descent
+        Neighbours that polishing tries from the best genome for each objective, keeping each that is no worse.
     defaults
         Parameters that suit this decoder better than an algorithm's own; `evaluations` may be among them.
     presets
@@ -68,6 +70,7 @@ class Encoding:
     starts: np.ndarray | None = None
     attention: Mapping[str, float] = field(default_factory=dict)
     neighbours: Callable[[np.ndarray, np.random.Generator], np.ndarray] | None = None
+    descent: int = 0
     defaults: Settings = field(default_factory=dict)
     presets: Mapping[str, Settings] = field(default_factory=dict)
 

@@ -1,9 +1,19 @@
 """Abdi and Hajiaghaei-Keshteli (2019): cost, environment and jobs, with a vehicle for each lane."""
 
+from typing import Any
+
+from ...network import Network
 from ..model import Model
 from .audit import audit
 from .formulation import formulate
 from .instances import example, generate
 from .tables import SCHEMA
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate)
+
+def encode(network: Network) -> Any:
+    from . import encoding  # numba takes a second to load, and only a search needs it
+
+    return encoding.encode(network)
+
+
+MODEL = Model(SCHEMA, formulate, audit, example, generate, encode=encode)

@@ -1,0 +1,302 @@
+"""From random keys to a plan, compiled.
+
+The keys say which sites may open, in what order sites are served, how much each is avoided, and how the three
+objectives are weighed. The legs are then filled one after another, so that one side's amounts are always known.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+# Sites are numbered through all the roles, in this order.
+ROLES = ("customers", "plants", "distribution", "collection", "remanufacturing", "recycling", "disposal", "suppliers")
+CUSTOMERS, PLANTS, SUPPLIERS = 0, 1, 7
+
+# What a leg's served sites must move, and what room their partners have for it.
+RETURNS, DEMAND, HANDLED, NEEDED = range(4)
+CAPACITY, NEED, UNLIMITED = range(3)
+STEPS = (  # leg, served role, partner role, amount, room
+    ("return", "customers", "collection", RETURNS, CAPACITY),
+    ("remanufacture", "collection", "remanufacturing", HANDLED, CAPACITY),
+    ("recycle", "collection", "recycling", HANDLED, CAPACITY),
+    ("disposal", "collection", "disposal", HANDLED, CAPACITY),
+    ("salvage", "disposal", "suppliers", HANDLED, UNLIMITED),
+    ("delivery", "customers", "distribution", DEMAND, CAPACITY),
+    ("remanufactured", "remanufacturing", "distribution", HANDLED, NEED),
+    ("shipment", "distribution", "plants", NEEDED, CAPACITY),
+    ("recycled", "recycling", "plants", HANDLED, NEED),
+    ("supply", "plants", "suppliers", NEEDED, CAPACITY),
+)
+DUST = 1e-8
+
+
+class Layout(NamedTuple):
+    """A network as arrays. An objective axis holds cost, environment and minus social, so that less is better."""
+
+    first: np.ndarray  # (role + 1): where each role's sites start
+    steps: np.ndarray  # (step, 5): served role, partner role, amount, room, first lane; lanes run served × partner
+    shares: np.ndarray  # (step): of the amount that goes on this leg
+    limits: np.ndarray  # (role, 2): most open sites, and the load that they must be able to take
+    markets: np.ndarray  # (RETURNS or DEMAND, scenario, customer)
+    capacity: np.ndarray  # (site, technology)
+    opening: np.ndarray  # (site, technology, objective)
+    handling: np.ndarray  # (site, technology, scenario, objective): of a unit, times the scenario's probability
+    merit: np.ndarray  # (site, technology, objective, 2): a unit at full load less the role's median, and its spread
+    intake: np.ndarray  # (technology): a plant's input for a unit shipped
+    holds: np.ndarray  # (vehicle), rising
+    charges: np.ndarray  # (lane, vehicle + 1, cost or environment); last, the least of each, or inf on a closed lane
+    scales: np.ndarray  # (3, objective): the part that no decision changes, a typical site's, and a typical unit's
+
+
+class Design(NamedTuple):
+    """What the keys say, and the plan as it grows."""
+
+    weights: np.ndarray  # (objective)
+    order: np.ndarray  # each role's sites by rank
+    offered: np.ndarray  # (role): how many of the first in that order may be used
+    technology: np.ndarray  # (site)
+    toll: np.ndarray  # (site): added to the worth of a unit when partners are compared, and never paid
+    is_open: np.ndarray  # (site)
+    slot: np.ndarray  # (lane): its row in `lanes` and `flows`, or 0 while it is unused
+    lanes: np.ndarray  # (slot, 2): lane and vehicle. Row 0 holds the number of slots in use
+    flows: np.ndarray  # (slot, scenario)
+
+
+@njit(cache=True)
+def evaluate(genomes: np.ndarray, *arrays: np.ndarray) -> tuple[np.ndarray, int]:
+    """The objectives of each genome, NaN where goods were left over, and the number of those."""
+    layout = Layout(*arrays)  # plain arrays pass into compiled code faster than a named tuple
+    design, values, failures = blank(layout), np.empty((len(genomes), 3)), 0
+    for row in range(len(genomes)):
+        failures += not decode(genomes[row], layout, design, values[row])
+    return values, failures
+
+
+@njit(cache=True)
+def blank(layout: Layout) -> Design:
+    sites, lanes = layout.first[-1], len(layout.charges)
+    used = np.empty((lanes + 1, 2), np.int64)
+    used[0, 0] = 0
+    return Design(
+        np.empty(3),
+        np.empty(sites, np.int64),
+        np.empty(len(ROLES), np.int64),
+        np.zeros(sites, np.int64),
+        np.zeros(sites),
+        np.empty(sites, np.bool_),
+        np.zeros(lanes, np.int32),
+        used,
+        np.empty((lanes + 1, layout.markets.shape[1])),
+    )
+
+
+@njit(cache=True)
+def decode(keys: np.ndarray, layout: Layout, design: Design, values: np.ndarray) -> bool:
+    """Write a genome's plan into `design` and its objectives into `values`. False if goods were left over."""
+    weights, technology, is_open, lanes = design.weights, design.technology, design.is_open, design.lanes
+    opening, handling, sites = layout.opening, layout.handling, layout.first[-1]
+    for slot in range(1, lanes[0, 0] + 1):
+        design.slot[lanes[slot, 0]] = 0
+    lanes[0, 0] = 0
+    read_keys(keys, layout, design)
+    for goal in range(3):
+        values[goal] = layout.scales[0, goal]
+    for site in range(sites):
+        is_open[site] = False
+
+    for scenario in range(layout.markets.shape[1]):
+        handled = np.zeros(sites)
+        if not fill_legs(layout, design, scenario, handled):
+            values[0] = values[1] = values[2] = np.nan
+            return False
+        for site in range(sites):
+            if handled[site] > 0:
+                is_open[site] = True
+                for goal in range(3):
+                    values[goal] += handled[site] * handling[site, technology[site], scenario, goal]
+
+    # An idle site stays shut, unless its jobs outweigh the rest.
+    for role in range(PLANTS, SUPPLIERS):
+        for place in range(layout.first[role], layout.first[role] + design.offered[role]):
+            site, worth = design.order[place], 0.0
+            for goal in range(3):
+                worth += weights[goal] * opening[site, technology[site], goal]
+            is_open[site] |= worth < 0
+            for goal in range(3):
+                values[goal] += is_open[site] * opening[site, technology[site], goal]
+    for slot in range(1, lanes[0, 0] + 1):
+        for goal in range(2):
+            values[goal] += layout.charges[lanes[slot, 0], lanes[slot, 1], goal]
+    values[2] = -values[2]
+    return True
+
+
+@njit(cache=True)
+def ramp(key: float, low: float, high: float) -> float:
+    """0 up to `low` and 1 from `high`: a search finds a flat stretch far more easily than an end point."""
+    return min(max((key - low) / (high - low), 0.0), 1.0)
+
+
+@njit(cache=True)
+def read_keys(keys: np.ndarray, layout: Layout, design: Design) -> None:
+    """A genome is: ranks (not of suppliers), tolls (not of customers), technologies, spare sites, and four leanings."""
+    first, merit, weights, order = layout.first, layout.merit, design.weights, design.order
+    tolls = first[SUPPLIERS] - first[PLANTS]  # what to add to a site's number to find its key
+    technologies = tolls + first[-1] - first[PLANTS]
+    spares = technologies + first[PLANTS + 1] - PLANTS
+    guidance, steering = 0.3 * ramp(keys[-4], 0.0, 0.8), ramp(keys[-3], 0.1, 1.0)
+    green, social = ramp(keys[-2], 0.3, 0.9), ramp(keys[-1], 0.3, 0.9)
+
+    unit = 0.0
+    for goal, share in enumerate(((1 - green) * (1 - social), green * (1 - social), social)):
+        weights[goal] = (share + 1e-6) / layout.scales[1, goal]
+        unit += weights[goal] * layout.scales[2, goal]
+    for site in range(first[PLANTS], first[-1]):
+        design.toll[site] = steering * unit * ramp(keys[tolls + site], 0.4, 1.0)
+
+    rank = np.zeros(first[-1])
+    for site in range(first[SUPPLIERS]):
+        choices, best = merit.shape[1] if first[PLANTS] <= site < first[PLANTS + 1] else 1, np.inf
+        # The lower half of a technology key leaves the choice to merit.
+        named = min(int(np.floor((2 * keys[technologies + site] - 1) * choices)), choices - 1) if choices > 1 else 0
+        for choice in range(choices):
+            above, spread = 0.0, 1e-12
+            for goal in range(3):
+                above += weights[goal] * merit[site, choice, goal, 0]
+                spread += weights[goal] * merit[site, choice, goal, 1]
+            if choice == named or (named < 0 and above < best):
+                best, design.technology[site] = above, choice
+                rank[site] = keys[site] + guidance * min(max(above / spread, -3.0), 3.0)
+
+    for role in range(len(ROLES)):
+        for site in range(first[role], first[role + 1]):  # an insertion sort: it compiles far faster than argsort
+            place = site
+            while place > first[role] and rank[order[place - 1]] > rank[site]:
+                order[place] = order[place - 1]
+                place -= 1
+            order[place] = site
+        design.offered[role] = first[role + 1] - first[role]
+        if PLANTS <= role < SUPPLIERS:
+            most, load = int(layout.limits[role, 0]), layout.limits[role, 1]
+            count = cover(load, most, order[first[role] : first[role + 1]], layout.capacity, design.technology)
+            spare = int(ramp(keys[spares + role], 0.3, 1.0) ** 2 * (most - count + 2))
+            design.offered[role] = min(count + spare, most)
+
+
+@njit(cache=True)
+def cover(load: float, most: int, order: np.ndarray, capacity: np.ndarray, technology: np.ndarray) -> int:
+    """How many of the first sites in `order` it takes to hold a load. Past `most`, each replaces the smallest."""
+    count = 0
+    for place in range(len(order)):
+        if load <= DUST:
+            break
+        site = order[place]
+        load -= capacity[site, technology[site]]
+        if count < most:
+            count += 1
+            continue
+        smallest, least = place, capacity[site, technology[site]]
+        for other in range(count):
+            if capacity[order[other], technology[order[other]]] < least:
+                smallest, least = other, capacity[order[other], technology[order[other]]]
+        load += least
+        order[place], order[smallest] = order[smallest], site
+    return count
+
+
+@njit(cache=True, error_model="numpy")
+def fill_legs(layout: Layout, design: Design, scenario: int, handled: np.ndarray) -> bool:
+    """Move one scenario's goods. Each site in turn takes the lane and vehicle that add least for a unit moved.
+
+    The steps are closures, which numba inlines: passing arrays this deep in the loops would cost more than the work.
+    """
+    first, steps, charges, holds, capacity = layout.first, layout.steps, layout.charges, layout.holds, layout.capacity
+    weights, order, offered, technology = design.weights, design.order, design.offered, design.technology
+    slots, lanes, flows, handling = design.slot, design.lanes, design.flows, layout.handling
+    by_cost, by_impact, fleet = weights[0], weights[1], len(holds)
+    scratch, taken = np.zeros((4, len(handled))), np.empty(len(handled), np.int64)
+    need, room, worth, load = scratch[0], scratch[1], scratch[2], scratch[3]
+
+    def charge(lane: int, vehicle: int) -> float:
+        return by_cost * charges[lane, vehicle, 0] + by_impact * charges[lane, vehicle, 1]
+
+    def best_offer(amount: float, row: int, start: int, end: int) -> tuple[int, float]:
+        """The partner to use next, or -1, and how much it takes. A lane in use is charged only for a larger vehicle."""
+        best, chosen, moved = np.inf, -1, 0.0
+        for place in range(start, end):
+            partner = order[place]
+            most, lane = min(amount, room[partner]), row + partner
+            paid = charge(lane, lanes[slots[lane], 1]) if slots[lane] else 0.0
+            if most <= DUST or max(charge(lane, fleet) - paid, 0.0) >= (best - worth[partner]) * most:
+                continue
+            for vehicle in range(fleet):
+                fits, extra = min(most, holds[vehicle] - load[partner]), max(charge(lane, vehicle) - paid, 0.0)
+                if fits > DUST and extra < (best - worth[partner]) * fits:
+                    best, chosen, moved = extra / fits + worth[partner], partner, fits
+        return chosen, moved
+
+    def book(lane: int, amount: float) -> None:
+        """Set a lane's flow, and give it the best vehicle that holds its heaviest load."""
+        if not slots[lane]:
+            lanes[0, 0] += 1
+            slots[lane], lanes[lanes[0, 0], 0] = lanes[0, 0], lane
+            for each in range(flows.shape[1]):
+                flows[slots[lane], each] = 0.0
+        flows[slots[lane], scenario] = amount
+        heaviest, best = 0.0, np.inf
+        for each in range(scenario + 1):
+            heaviest = max(heaviest, flows[slots[lane], each])
+        for vehicle in range(fleet):
+            if holds[vehicle] + DUST >= heaviest and charge(lane, vehicle) < best:
+                best, lanes[slots[lane], 1] = charge(lane, vehicle), vehicle
+
+    def offer_another(role: int, row: int) -> bool:
+        """Bring in the next site in rank that has an open lane, if the role may have one more."""
+        free = first[role] + offered[role]
+        for place in range(free, first[role + 1] if offered[role] < layout.limits[role, 0] else free):
+            if charge(row + order[place], fleet) < np.inf:
+                order[free], order[place] = order[place], order[free]
+                offered[role] += 1
+                return True
+        return False
+
+    for step in range(len(steps)):
+        served, partners, kind, bound = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3]
+        start, end = first[partners], first[partners + 1]
+        for site in range(start, end):
+            room[site], worth[site] = need[site] if bound == NEED else np.inf, 0.0
+            if bound == CAPACITY:
+                room[site], worth[site] = capacity[site, technology[site]], design.toll[site]
+                for each in range(handling.shape[2]):
+                    for goal in range(3):
+                        worth[site] += weights[goal] * handling[site, technology[site], each, goal]
+
+        for turn in range(first[served], first[served] + offered[served]):
+            site = order[turn]
+            if kind <= DEMAND:
+                amount = layout.markets[kind, scenario, site]
+            else:
+                amount = handled[site] * layout.shares[step] if kind == HANDLED else need[site]
+            row, count = steps[step, 4] + (site - first[served]) * (end - start) - start, 0  # + a partner: their lane
+            while amount > DUST:
+                partner, moved = best_offer(amount, row, start, start + offered[partners])
+                if partner < 0:
+                    if bound == CAPACITY and offer_another(partners, row):
+                        continue
+                    return False
+                if load[partner] == 0:
+                    taken[count] = partner
+                    count += 1
+                amount, room[partner], load[partner] = amount - moved, room[partner] - moved, load[partner] + moved
+                book(row + partner, load[partner])
+
+            for n in range(count):
+                partner = taken[n]
+                if bound == CAPACITY:
+                    handled[partner] += load[partner]
+                    need[partner] += load[partner] * (layout.intake[technology[partner]] if partners == PLANTS else 1.0)
+                elif bound == NEED:
+                    need[partner] -= load[partner]
+                load[partner] = 0.0
+    return True
