@@ -49,16 +49,17 @@ def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
     _check(network, plan, rules)
     probability, settings = network.array("scenarios", "probability"), network.settings
     opening = {role: float(network.array(role, "fixed_cost") @ is_open) for role, is_open in plan.open.items()}
-    for role, amount in opening.items():
-        ledger.term("cost", f"opening {role}", amount)
+    for role, fixed_cost in opening.items():
+        ledger.term("cost", f"opening {role}", fixed_cost)
 
-    totals, running = {"cost": sum(opening.values()), "co2": 0.0}, {}
+    totals = {"cost": np.full(len(probability), sum(opening.values())), "co2": np.zeros(len(probability))}
+    running = {}
     for objective, terms, price in (
         ("cost", _costs(network, plan), settings["violation_penalty"]),
         ("co2", _emissions(network, plan), settings["violation_co2"]),
     ):
-        for name, amounts in terms.items():
-            ledger.term(objective, name, probability * amounts)
+        for name, term in terms.items():
+            ledger.term(objective, name, probability * term)
         outcomes = running[f"running_{objective}"] = np.sum(list(terms.values()), axis=0)
         if weight := settings[f"{objective}_risk"]:
             ledger.term(objective, "risk", weight * _risk(outcomes, probability, settings["cvar_level"]))

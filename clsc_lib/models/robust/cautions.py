@@ -10,10 +10,19 @@ import pandas as pd
 from ...network import Network
 from ...solving.plan import Plan
 from ...solving.result import number
+from .tables import SAFE_RISK, rewards_waste
 
 
 def caution(network: Network, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    return [*_undelivered(network, plan), *_violations(network, tables)]
+    waste = [on_waste(goal.name) for goal in network.schema.goals if rewards_waste(network, goal.name)]
+    return [*waste, *_undelivered(network, plan), *_violations(network, tables)]
+
+
+def on_waste(objective: str, finding: str = "Solve for that objective alone to measure the waste.") -> str:
+    return (
+        f"{objective}_risk is above {SAFE_RISK}, so it can pay to waste in a good scenario to cut the spread of "
+        f"{objective}. {finding} Keep {objective}_risk at {SAFE_RISK} or below, or set cvar_level."
+    )
 
 
 def _undelivered(network: Network, plan: Plan) -> Iterator[str]:

@@ -9,11 +9,10 @@ import numpy as np
 from ...network import Network
 from ...solving.formulation import NetworkProblem, dot, usable
 from .algebra import Slack, Sums
-from .tables import WHEN
+from .tables import WHEN, rewards_waste
 
 PLANT, MATERIAL = ("plants", "product", *WHEN), ("plants", "material", *WHEN)
 CUSTOMER, CENTRE = ("customers", "product", *WHEN), ("collection", "product", *WHEN)
-SAFE_RISK = 0.5  # up to this weight of the mean absolute deviation, a dearer scenario never helps
 
 
 def formulate(problem: NetworkProblem) -> None:
@@ -70,13 +69,13 @@ def add_customers(problem: NetworkProblem, total: Sums, slack: Slack) -> None:
     require("collect all returns (21)", collected + uncollected == returns, CUSTOMER, ("demand", "returns"))
 
     # An infinite price forbids.
-    for variables, price in (
+    for variables, prices in (
         (problem.other["shortage"], network.array("demand", "shortage_cost")),
         (problem.flows["supply"], network.along("supply", "supply", "unit_cost")),
     ):
-        if np.isinf(price).any():
+        if np.isinf(prices).any():
             problem.model.update()
-            variables.UB = np.where(np.isinf(price), 0.0, variables.UB)
+            variables.UB = np.where(np.isinf(prices), 0.0, variables.UB)
 
 
 def add_objectives(problem: NetworkProblem, total: Sums, slack: Slack) -> None:
@@ -129,14 +128,6 @@ def unit_rates(network: Network) -> dict[str, dict[str, np.ndarray]]:
         rate = network.along(leg, "transport", "co2_rate")
         co2[leg] = rate * np.expand_dims(network.distance(leg), tuple(range(2, rate.ndim)))
     return {"cost": {name: rate * data("periods", "price_index", WHEN) for name, rate in cost.items()}, "co2": co2}
-
-
-def rewards_waste(network: Network, objective: str) -> bool:
-    """Whether making a good scenario worse can improve an objective."""
-    settings = network.settings
-    return (
-        settings[f"{objective}_risk"] > SAFE_RISK and settings["cvar_level"] == 0 and len(network.sets["scenario"]) > 1
-    )
 
 
 def _finite(price: np.ndarray) -> np.ndarray:

@@ -9,13 +9,15 @@ from ...solving.formulation import NetworkProblem
 from ...solving.plan import from_tables
 from ...solving.result import Result, number
 from ...solving.session import Session
-from .formulation import SAFE_RISK, formulate, rewards_waste
+from .cautions import on_waste
+from .formulation import formulate
+from .tables import rewards_waste
 
 SECONDS = 5.0  # for one LP, after the solve's own time limit
 
 
 def review(result: Result) -> Result:
-    """Add `cost_waste` or `co2_waste`, and a warning, where the objective that was optimised rewards waste."""
+    """Where the objective that was optimised rewards waste, put the amount in its warning and in the details."""
     network, objective = result.network, result.objective
     if network is None or objective not in ("cost", "co2") or not rewards_waste(network, objective):
         return result
@@ -32,11 +34,8 @@ def review(result: Result) -> Result:
             f"This plan wastes {number(mean - least)}: its mean {objective} is {number(mean)}, "
             f"and {number(least)} when each scenario is solved alone on the same sites."
         )
-    warning = (
-        f"{objective}_risk is above {SAFE_RISK}, so it can pay to waste in a good scenario to cut the spread. {found} "
-        f"Keep {objective}_risk at {SAFE_RISK} or below, or set cvar_level."
-    )
-    return replace(result, warnings=(*result.warnings, warning), details=result.details | details)
+    warnings = tuple(on_waste(objective, found) if text == on_waste(objective) else text for text in result.warnings)
+    return replace(result, warnings=warnings, details=result.details | details)
 
 
 def _least_mean(result: Result, objective: str) -> float | None:

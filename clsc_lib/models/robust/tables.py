@@ -9,6 +9,15 @@ from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Sche
 WHEN = ("period", "scenario")  # the last two axes of every flow and decision
 CARRIED = ("product", "vehicle", *WHEN)
 FIXED_COST = Column("fixed_cost", "Cost of opening the site", "money")
+SAFE_RISK = 0.5  # up to this weight of the mean absolute deviation, a dearer scenario never helps
+
+
+def rewards_waste(network: Network, objective: str) -> bool:
+    """Whether making a good scenario worse can improve an objective."""
+    settings = network.settings
+    return (
+        settings[f"{objective}_risk"] > SAFE_RISK and settings["cvar_level"] == 0 and len(network.sets["scenario"]) > 1
+    )
 
 
 def check(network: Network) -> Iterator[Objection]:
