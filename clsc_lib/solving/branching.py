@@ -14,13 +14,14 @@ from .engines.highs import Lp
 from .form import Outcome
 from .shortcuts import Shortcut, Task
 
+FEW_INTEGERS = 20
 WHOLE = 1e-9  # far below an engine's tolerance, so that a large capacity lets nothing through a shut site
 
 # The relaxation between a lower and an upper bound on each integer.
 Relaxation = Callable[[np.ndarray, np.ndarray], Outcome]
 
 
-def branch_and_bound(most_integers: int = 20, most_nodes: int = 1000) -> Shortcut:
+def branch_and_bound(most_integers: int = FEW_INTEGERS, most_nodes: int = 1000) -> Shortcut:
     """Search any linear form with few integers. The engine gets what `most_nodes` do not settle."""
 
     def branch(task: Task, control: Control) -> Task:

@@ -8,6 +8,7 @@ from ..model import Model
 from .audit import audit
 from .formulation import formulate
 from .instances import example, generate
+from .shortcuts import shortcuts
 from .tables import SCHEMA
 
 if TYPE_CHECKING:
@@ -21,4 +22,4 @@ def _encode(network: Network) -> Encoding:
     return encode(network)
 
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate, encode=_encode)
+MODEL = Model(SCHEMA, formulate, audit, example, generate, encode=_encode, shortcuts=shortcuts)

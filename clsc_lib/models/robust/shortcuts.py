@@ -2,10 +2,26 @@
 
 from __future__ import annotations
 
+from ...solving.alternatives import undominated
+from ...solving.benders import by_scenario
 from ...solving.branching import branch_and_bound
 from ...solving.formulation import NetworkProblem
 from ...solving.shortcuts import Shortcut
+from .formulation import rewards_waste, unit_rates
+
+# Suppliers and vehicles have no capacity, and a quality changes only a price.
+UNLIMITED = ("suppliers", "quality", "vehicle")
 
 
 def shortcuts(problem: NetworkProblem) -> list[Shortcut]:
-    return [branch_and_bound()]
+    network, flows = problem.network, problem.columns().flows
+    rates = {name: rate for name, rate in unit_rates(network).items() if not rewards_waste(network, name)}
+    lanes = [
+        undominated(
+            flows[leg.name],
+            tuple(n for n, axis in enumerate((leg.source, leg.target, *leg.axes)) if axis in UNLIMITED),
+            {name: rate[leg.name] for name, rate in rates.items()},
+        )
+        for leg in network.schema.legs
+    ]
+    return [*lanes, by_scenario(problem), branch_and_bound()]

@@ -127,13 +127,18 @@ class Lp:
             self.highs.addRows(rows.shape[0], *ends, rows.nnz, rows.indptr[:-1], rows.indices, rows.data), "add rows"
         )
 
+    def add_columns(self, matrix: sparse.sparray, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        new = sparse.csc_array(matrix)
+        status = self.highs.addCols(len(cost), cost, lower, upper, new.nnz, new.indptr[:-1], new.indices, new.data)
+        _check(status, "add columns")
+
     def solve(self, control: Control) -> Outcome:
         """The optimum, INFEASIBLE, an unbounded outcome, or an empty one if it was stopped."""
         form, highs = self.form, self.highs
-        if not len(form.cost):
+        if not highs.getNumCol():
             return Outcome(form.cost, form.offset, form.offset) if form.holds(form.cost) else INFEASIBLE
         _configure(highs, time_limit=highs.getRunTime() + control.remaining)  # its clock runs on between solves
-        if form.matrix.nnz < _LONG_LP:
+        if highs.getNumNz() < _LONG_LP:
             highs.run()
         elif not control.supervise("highs", highs.run, lambda: None, patient=False):
             self.overran = True
@@ -150,3 +155,8 @@ class Lp:
         """The last optimum's row duals and reduced costs."""
         solution = self.highs.getSolution()
         return np.array(solution.row_dual), np.array(solution.col_dual)
+
+    def ray(self) -> np.ndarray:
+        """After INFEASIBLE, the multipliers of the rows that prove it, or zeros if HiGHS has none."""
+        _, found, ray = self.highs.getDualRay()
+        return np.array(ray) if found else np.zeros(self.highs.getNumRow())

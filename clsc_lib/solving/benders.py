@@ -1,0 +1,125 @@
+"""Benders decomposition by scenario: a small master chooses the design, and each scenario answers with a cut."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import numpy as np
+from scipy import sparse
+
+from .branching import FEW_INTEGERS, branch_and_bound
+from .control import Control
+from .engines import highs
+from .form import Form, Outcome, relative_gap
+from .formulation import NetworkProblem
+from .recourse import Recourse
+from .shortcuts import Shortcut, Task
+from .stages import FIRST, Stages, UnsolvedError, scenario_of_columns
+
+SMALL = 8000  # columns up to which the whole model is solved faster in one piece
+MOST_ADDED_ROWS = 8  # caps and user's rows across scenarios, each of which needs a price
+RELAXED_ROUNDS = 60
+FIRST_NODES = 200  # of a master, until it has no new design within them
+
+
+def by_scenario(problem: NetworkProblem, ceilings: sparse.csr_array | None = None) -> Shortcut:
+    """`ceilings` has a row for each column: where it is not empty, every plan has x ≤ ceilings·x, a sum of binaries."""
+    assert problem._built is not None
+    own_rows, own_columns = problem._built.matrix.shape
+
+    def decompose(task: Task, control: Control) -> Task:
+        form, count = task.form, len(task.form.cost)
+        free = form.lower < form.upper
+        if form.quadratic is not None or free.sum() <= SMALL or np.any(form.lower > form.upper):
+            return task
+        owner = np.pad(scenario_of_columns(problem), (0, count - own_columns), constant_values=FIRST)
+        limits = sparse.csr_array((count, count)) if ceilings is None else ceilings.copy()
+        limits.resize((count, count))
+        stages = Stages(form, owner, limits)
+        soft = stages.joint & (stages.rows >= own_rows)
+        if owner.max() < 1 or soft.sum() > MOST_ADDED_ROWS:
+            return task
+        with ThreadPoolExecutor(control.threads or os.cpu_count()) as pool, suppress(UnsolvedError):
+            for found in _search(Recourse(stages, soft, pool), task.best, control):
+                task = task.with_outcome(found, control)
+                if control.stopped or task.best.settled(control.gap):
+                    break
+        return task
+
+    return decompose
+
+
+def _search(recourse: Recourse, best: Outcome, control: Control) -> Iterator[Outcome]:
+    """Plans and bounds as they are found, until the master has no new design to try."""
+    stages, quiet = recourse.stages, control.aside()
+    integer = np.flatnonzero(stages.first.integer)
+    design = _roomiest(stages, quiet) if best.x is None else np.round(best.x[stages.integers])
+    many = np.count_nonzero((stages.first.lower < stages.first.upper)[integer]) > FEW_INTEGERS
+    tried, nodes, relax = dict[bytes, float](), FIRST_NODES, many
+    chosen = Outcome()
+    while True:
+        # Neither the flows nor the master need be much more exact than the gap that is left.
+        gap = max(control.gap / 4, min(relative_gap(best.value, best.bound) / 4, 0.003))
+        key = (design > 0.5).tobytes()
+        if gap < tried.get(key, math.inf):
+            tried[key] = gap
+            best = best.merge(found := recourse.solve(design, best.value, gap / 2, quiet))
+            yield found
+        elif chosen.settled(gap):
+            return
+        else:
+            nodes *= 4
+        if relax and best.x is not None:
+            relax = False
+            for found in _relaxed_rounds(recourse, design, quiet):
+                best = best.merge(found)
+                yield found
+        chosen = _solve_master(recourse.master(), control.aside(gap=gap), nodes)
+        if chosen.unbounded:
+            raise UnsolvedError
+        best = best.merge(found := Outcome(bound=chosen.bound))
+        yield found
+        if chosen.x is None:
+            return
+        design = np.round(chosen.x[integer])
+
+
+def _roomiest(stages: Stages, control: Control) -> np.ndarray:
+    """The design that opens most capacity: the likeliest to have a plan."""
+    form, first = stages.whole, stages.first
+    sense = np.isfinite(form.row_upper) * 1.0 - np.isfinite(form.row_lower)
+    sense[stages.rows] = 0
+    room = (sense @ form.matrix)[stages.columns] * first.integer
+    alone = ~stages.joint
+    rows = first.matrix[alone], first.row_lower[alone], first.row_upper[alone]
+    found = highs.run(Form(*rows, first.lower, first.upper, first.integer, room), control.aside(gap=1e-4))
+    if found.x is None:
+        raise UnsolvedError
+    return np.round(found.x[first.integer])
+
+
+def _relaxed_rounds(recourse: Recourse, inside: np.ndarray, control: Control) -> Iterator[Outcome]:
+    """Cheap cuts for the relaxation, taken between its optimum and a point inside, as they zigzag otherwise."""
+    bounds: list[float] = []
+    for _ in range(RELAXED_ROUNDS):
+        master = recourse.master()
+        found = highs.Lp(master).solve(control)
+        if found.x is None:
+            return
+        yield Outcome(bound=found.bound)
+        bounds.append(found.bound)
+        if len(bounds) > 4 and relative_gap(bounds[-1], bounds[-4]) < 3e-4:
+            return
+        inside = (inside + found.x[master.integer]) / 2
+        recourse.sweep(inside, recourse.prices, control)
+
+
+def _solve_master(master: Form, control: Control, nodes: int) -> Outcome:
+    found = branch_and_bound()(Task(master, {}, {}, as_built=False), control).best
+    if found.settled(control.gap):
+        return found
+    return found.merge(highs.run(master, control, mip_max_nodes=nodes, mip_allow_restart=False))
