@@ -1,6 +1,7 @@
 """Execute a notebook through papermill, on this interpreter."""
 
 import json
+import logging
 import os
 import re
 import sys
@@ -40,6 +41,7 @@ def execute(
 ) -> tuple[nbformat.NotebookNode, Failure | None]:
     """The executed notebook, as far as it got, and what stopped it if anything did."""
     failure = None
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # after Ctrl-C it prints tracebacks of abandoned tasks
     with tempfile.TemporaryDirectory(prefix="clsc-kernel-") as folder:
         # Papermill reads braces and URL schemes in a path, so it works on a copy.
         copy = Path(folder, "notebook.ipynb")
@@ -58,7 +60,6 @@ def execute(
                     progress_bar=False,
                     request_save_on_cell_execute=False,
                     start_timeout=300,
-                    shutdown_kernel="immediate",  # after Ctrl-C, do not wait for the cell to end
                 )
         except papermill.PapermillExecutionError as error:
             message = f"In [{error.exec_count}]: {error.ename}: {error.evalue}"
@@ -75,5 +76,5 @@ def _register_kernel(folder: Path) -> None:
     """The user's own "python3" kernel may be any Python; this one is sure to have clsc."""
     spec = folder / "kernels" / KERNEL / "kernel.json"
     spec.parent.mkdir(parents=True)
-    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
     spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))

@@ -38,13 +38,13 @@ def version(distribution: str) -> str:
 
 def library_digest() -> str:
     """The library's source and bundled data, as they are on disk now."""
-    source = (
-        path
-        for path in PACKAGE.rglob("*.py")
-        if path.relative_to(PACKAGE).parts[0].removesuffix(".py") not in COMPUTES_NOTHING
-    )
+    source = (path for path in PACKAGE.rglob("*.py") if _computes(path.relative_to(PACKAGE)))
     data = (path for path in files_in(DATA) if path.suffix != ".md")
     return fingerprint([_contents(PACKAGE, source), _contents(DATA, data)])
+
+
+def _computes(source: Path) -> bool:
+    return source.parts[0] not in COMPUTES_NOTHING or source.as_posix() == "study/benchmarks.py"
 
 
 def installation() -> str:

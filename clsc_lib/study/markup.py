@@ -26,7 +26,7 @@ def latex(text: object) -> str:
 
 def _numeric(cells: pd.DataFrame) -> list[bool]:
     number = re.compile(r"([-+]?[\d,]*\.?\d+(e[-+]?\d+)?%?|-?inf)?")
-    return [all(number.fullmatch(str(cell)) for cell in column) for _, column in cells.items()]
+    return [any(column) and all(number.fullmatch(str(cell)) for cell in column) for _, column in cells.items()]
 
 
 def markdown_table(cells: pd.DataFrame) -> str:

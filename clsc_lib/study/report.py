@@ -129,8 +129,9 @@ def _notebook(folder: Path, record: Record, claims: pd.DataFrame) -> Iterator[st
         yield f"> **The last run failed.** {markdown(error)} {shown}"
     elif not record["finished"]:
         yield "> **This run did not reach `study.finish()`**, so it is incomplete and has no verdicts."
-    settings = ", ".join(f"{name} = {value!r}" for name, value in record["parameters"].items())
-    yield f"Run on {record['started'][:10]}" + (f" with {markdown(settings)}." if settings else ".")
+    settings = [f"{name} {value}" for name, value in record["parameters"].items() if name in ("seed", "solver")]
+    details = _link("all parameters", f"{folder.name}/{manifest.NAME}")
+    yield f"Run on {markdown(', '.join([record['started'][:10], *settings]))} ({details})."
     if record["parameters"].get("profile") == "quick":
         yield "Profile `quick` uses the smaller sizes and fewer seeds; profile `paper` runs every published size."
 

@@ -1,0 +1,105 @@
+"""The committed notebooks, as files. nbval executes them: see `make test-notebooks`."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from clsc_lib.models import PAPERS
+from clsc_lib.resources import NOTEBOOKS
+from clsc_lib.study.parameters import declared
+from clsc_lib.study.refresh import CHECKED, blemishes
+
+NAMES = ["start_here", *PAPERS, "your_network", "benchmarks"]
+
+# Each paper's tables and figures that hold data or results, and those among them that report a result.
+EXHIBITS = {
+    "green": ("T1 T2 T3 T4 F1 F2 F3 F4 F5", "T4 F2 F3 F4 F5"),
+    "robust": ("T4 T5 T6 F1 F2 F3 F4", "T4 T5 F2 F3 F4"),
+    "dynamic": ("T1 T2 F1 F2 F3 F4", "T2 F3 F4"),
+    "reverse": ("T4 T5 T6 T7 T8 T9 T10 T11 T12 F1 F2", "T6 T7 T9 T10 T11 T12"),
+    "sustainable": ("T4 T5 T6 T7 T8 F1 F2 F3 F4", "T6 T7 T8 F3 F4"),
+}
+
+
+def read(name):
+    return nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4)
+
+
+def code_cells(name):
+    return [cell for cell in read(name).cells if cell.cell_type == "code"]
+
+
+def shown(name):
+    return [output.get("data", {}).get("text/plain", "") for cell in code_cells(name) for output in cell.outputs]
+
+
+def spelt(codes):
+    return {{"T": "Table ", "F": "Fig. "}[code[0]] + code[1:] for code in codes.split()}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_first_code_cell_holds_the_parameters_as_literals(name):
+    first = code_cells(name)[0]
+    assert "parameters" in first.metadata.get("tags", [])
+    for statement in ast.parse(first.source).body:
+        ast.literal_eval(statement.value)
+    if name in PAPERS:
+        defaults = declared(NOTEBOOKS / f"{name}.ipynb")
+        assert {"seed", "solver", "workers"} <= defaults.keys()
+        assert (defaults["profile"], defaults["out_dir"], defaults["scheduler"]) == ("quick", "", "")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_was_run_from_top_to_bottom_and_nbval_has_outputs_to_compare(name):
+    cells = code_cells(name)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert any(CHECKED in cell.metadata.get("tags", []) and cell.outputs for cell in cells)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_has_short_cells_and_no_trace_of_the_machine_that_ran_it(name):
+    assert max(len(cell.source.splitlines()) for cell in code_cells(name)) <= 40
+    assert blemishes(read(name)) == []
+    assert not any("papermill" in part.metadata for part in [read(name), *read(name).cells])
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_every_table_and_figure_of_the_paper_has_its_exhibit_and_every_result_a_claim(name):
+    exhibits, results = map(spelt, EXHIBITS[name])
+    number = r"((?:Table|Fig\.) \d+)"
+    assert exhibits - {found[1] for text in shown(name) if (found := re.match(rf"{number}\. ", text))} == set()
+    claim = rf"(?s)(?:\[[a-z ]+\] )?{number}: .*Published: "
+    assert results - {found[1] for text in shown(name) if (found := re.match(claim, text))} == set()
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_paper_states_its_departures_and_ends_with_its_verdicts(name):
+    assert any(text.startswith("Printed: ") for text in shown(name))
+    assert "study.finish()" in code_cells(name)[-1].source
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("file", "sound", "broken", "complaint"),
+    [
+        ("formulation.py", "(1 - disposal_share)", "(0.99 - disposal_share)", "AuditError"),
+        ("instances.py", "draw(13.5, 16.5", "draw(13.5, 16.6", "Cell outputs differ"),
+    ],
+)
+def test_nbval_fails_green_when_a_coefficient_is_broken(tmp_path, file, sound, broken, complaint):
+    for folder in ("clsc_lib", "data", "notebooks"):
+        shutil.copytree(NOTEBOOKS.parent / folder, tmp_path / folder)
+    source = tmp_path / "clsc_lib/models/green" / file
+    text = source.read_text(encoding="utf-8")
+    assert sound in text
+    source.write_text(text.replace(sound, broken), encoding="utf-8")
+    command = [sys.executable, "-m", "pytest", "-x", "--nbval-lax", "--nbval-current-env", "notebooks/green.ipynb"]
+    copy = os.environ | {"PYTHONPATH": str(tmp_path)}
+    done = subprocess.run(command, cwd=tmp_path, env=copy, capture_output=True, text=True)
+    assert done.returncode == 1 and complaint in done.stdout
