@@ -34,7 +34,8 @@ def by_scenario(problem: NetworkProblem, ceilings: sparse.csr_array | None = Non
     def decompose(task: Task, control: Control) -> Task:
         form, count = task.form, len(task.form.cost)
         free = form.lower < form.upper
-        if form.quadratic is not None or free.sum() <= SMALL or np.any(form.lower > form.upper):
+        small = free.sum() <= SMALL and (free & form.integer).sum() <= FEW_INTEGERS
+        if form.quadratic is not None or small or np.any(form.lower > form.upper):
             return task
         owner = np.pad(scenario_of_columns(problem), (0, count - own_columns), constant_values=FIRST)
         limits = sparse.csr_array((count, count)) if ceilings is None else ceilings.copy()
@@ -57,11 +58,11 @@ def _search(recourse: Recourse, best: Outcome, control: Control) -> Iterator[Out
     """Plans and bounds as they are found, until the master has no new design to try."""
     stages, quiet = recourse.stages, control.aside()
     integer = np.flatnonzero(stages.first.integer)
-    design = _roomiest(stages, quiet) if best.x is None else np.round(best.x[stages.integers])
+    design = _roomiest(stages, stages.first, quiet) if best.x is None else np.round(best.x[stages.integers])
     many = np.count_nonzero((stages.first.lower < stages.first.upper)[integer]) > FEW_INTEGERS
     tried, nodes, relax = dict[bytes, float](), FIRST_NODES, many
     chosen = Outcome()
-    while True:
+    while design is not None:
         # Neither the flows nor the master need be much more exact than the gap that is left.
         gap = max(control.gap / 4, min(relative_gap(best.value, best.bound) / 4, 0.003))
         key = (design > 0.5).tobytes()
@@ -83,23 +84,19 @@ def _search(recourse: Recourse, best: Outcome, control: Control) -> Iterator[Out
             raise UnsolvedError
         best = best.merge(found := Outcome(bound=chosen.bound))
         yield found
-        if chosen.x is None:
-            return
-        design = np.round(chosen.x[integer])
+        design = None if chosen.x is None else np.round(chosen.x[integer])
 
 
-def _roomiest(stages: Stages, control: Control) -> np.ndarray:
+def _roomiest(stages: Stages, first: Form, control: Control) -> np.ndarray | None:
     """The design that opens most capacity: the likeliest to have a plan."""
-    form, first = stages.whole, stages.first
+    form = stages.whole
     sense = np.isfinite(form.row_upper) * 1.0 - np.isfinite(form.row_lower)
     sense[stages.rows] = 0
     room = (sense @ form.matrix)[stages.columns] * first.integer
     alone = ~stages.joint
     rows = first.matrix[alone], first.row_lower[alone], first.row_upper[alone]
     found = highs.run(Form(*rows, first.lower, first.upper, first.integer, room), control.aside(gap=1e-4))
-    if found.x is None:
-        raise UnsolvedError
-    return np.round(found.x[first.integer])
+    return None if found.x is None else np.round(found.x[first.integer])
 
 
 def _relaxed_rounds(recourse: Recourse, inside: np.ndarray, control: Control) -> Iterator[Outcome]:
@@ -113,13 +110,20 @@ def _relaxed_rounds(recourse: Recourse, inside: np.ndarray, control: Control) ->
         yield Outcome(bound=found.bound)
         bounds.append(found.bound)
         if len(bounds) > 4 and relative_gap(bounds[-1], bounds[-4]) < 3e-4:
-            return
-        inside = (inside + found.x[master.integer]) / 2
-        recourse.sweep(inside, recourse.prices, control)
+            break
+        outside = found.x[master.integer]
+        if recourse.solve(between := (inside + outside) / 2, math.inf, 1e-3, control).x is not None:
+            inside = between
+    first = recourse.stages.first
+    rounded = _roomiest(recourse.stages, first.fixed(np.flatnonzero(first.integer)[outside < 1e-6], 0), control)
+    if rounded is not None:
+        yield recourse.solve(rounded, math.inf, 1e-3, control)
 
 
 def _solve_master(master: Form, control: Control, nodes: int) -> Outcome:
     found = branch_and_bound()(Task(master, {}, {}, as_built=False), control).best
     if found.settled(control.gap):
         return found
-    return found.merge(highs.run(master, control, mip_max_nodes=nodes, mip_allow_restart=False))
+    return found.merge(
+        highs.run(master, control, mip_max_nodes=nodes, mip_allow_restart=False, mip_pscost_minreliable=1)
+    )

@@ -19,7 +19,7 @@ from .form import Form, Outcome, relative_gap
 from .stages import Cut, Stages, UnsolvedError
 
 MOST_ROUNDS = 40
-MOST_RAISES, RAISE = 10, 4.0  # of the fine for breaking a cap or a user's row
+RAISES = (4, 100, 1000)  # of the fine for breaking a cap or a user's row
 
 
 class Recourse:
@@ -71,10 +71,10 @@ class Recourse:
             prices = np.append(1.0, np.zeros(len(self.stages.rows)))
             prices[1 + self.rows] = -duals[: len(self.rows)]
             if mix.x[len(mix.x) - 2 * len(self.soft) :].sum() > 0:
-                fines, raises = fines * RAISE, raises + 1
-                if raises > MOST_RAISES:  # with the cost left out, the cuts tell the master what cannot be met
+                if raises == len(RAISES):  # with the cost left out, the cuts tell the master what cannot be met
                     self.sweep(design, np.append(0.0, prices[1:]), control)
                     break
+                fines, raises = fines * RAISES[raises], raises + 1
                 continue
             point, self.prices = self._point(mix.x, offers), prices
             if relative_gap(value, bound) <= gap:

@@ -84,12 +84,12 @@ class Scenario:
         """The best flows at these prices of the totals."""
         if prices[self.parts].any():  # otherwise all flows are as good, and the last prices serve
             self.prices = prices[self.parts] / np.abs(prices[self.parts]).max()
-        if self._last and np.array_equal(self._last[0], design):
-            if np.allclose(self._last[1].prices, self.prices, rtol=1e-12, atol=0):
-                return self._last[1]
+        asked = np.append(design, self.prices)
+        if self._last and np.allclose(self._last[0], asked, rtol=1e-12, atol=0):
+            return self._last[1]
         if control.stopped:
             raise UnsolvedError
-        form, lp, upper = self.form, self.lp, self.form.upper.copy()
+        lp, upper = self.lp, self.form.upper.copy()
         upper[self.limited] = np.maximum(self.ceilings @ design, 0)
         lp.set_cost(np.concatenate([np.zeros(len(design)), self.prices @ self.totals]))
         lp.set_bounds(self.design, design, design)
@@ -102,7 +102,7 @@ class Scenario:
             cut = self._refusal(design, upper)
         else:
             raise UnsolvedError
-        self._last = design, cut
+        self._last = asked, cut
         return cut
 
     def _slope(self, reduced: np.ndarray) -> np.ndarray:
