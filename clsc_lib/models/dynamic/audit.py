@@ -135,6 +135,6 @@ def timeline(network: Network, plan: Plan, role: str) -> pd.DataFrame:
         "level": names[np.concatenate([~expanded[:, None], levels > 0.5], axis=1).argmax(axis=1)],
         "event": np.select(list(events.values()), list(events), ""),
     }
-    frame = tidy(network, (role, "period"), (now | earlier).any(axis=1, keepdims=True), **text)
+    frame = tidy(network, (role, "period"), (now | earlier).max(axis=1, keepdims=True), **text)
     frame.insert(0, "table", role)
     return frame.astype("str").mask(frame == "")

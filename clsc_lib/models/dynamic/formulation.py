@@ -6,7 +6,6 @@ A flow has the axes (from, to, product or material, period), an open site (site,
 
 from typing import Any
 
-import gurobipy as gp
 import numpy as np
 
 from ...errors import unknown
@@ -26,7 +25,7 @@ def formulate(problem: NetworkProblem, form: str = "tight") -> None:
     add_profit(problem, form)
 
 
-def previous(values: gp.MVar) -> Any:
+def previous(values: Any) -> Any:
     """Each period's predecessor, and 0 before the first."""
     period = np.arange(values.shape[-1])
     return (period > 0) * values[..., period - 1]
@@ -38,7 +37,8 @@ def add_balances(problem: NetworkProblem) -> None:
     received = {leg: flow.sum(axis=0) for leg, flow in flows.items()}
     new, at_plant, at_centre = (problem.other[name] for name in ("new_units", "plant_stock", "distribution_stock"))
     output = new + received["recovery"]
-    needed = (data("bill_of_materials", "quantity")[:, :, None] * new[:, :, None]).sum(axis=1)
+    by_material: Any = np.s_[:, :, None]
+    needed = (data("bill_of_materials", "quantity")[by_material] * new[by_material]).sum(axis=1)
     demand, market = data("demand", "demand"), ("customers", "product", "period")
     returns = data("demand", "return_rate") * demand
     recovered, refurbished = data("products", "recover_share"), data("products", "refurbish_share")
@@ -62,8 +62,9 @@ def add_capacities(problem: NetworkProblem) -> None:
 
     def limit(rule: str, used: Any, table: str, column: str, added: str | None = None) -> None:
         axes = network.schema.table(table).axes
-        role, per_site = axes[0], (slice(None), *[None] * (len(axes) - 2))
-        available = usable(data(table, column), load.get(table, most))
+        role = axes[0]
+        per_site: Any = np.s_[:, None] if "product" in axes else np.s_[:]
+        available: Any = usable(data(table, column), load.get(table, most))
         if role in problem.open:
             available = available * problem.open[role][per_site]
         for level in range(len(network.sets["level"]) if added else 0):
@@ -72,13 +73,13 @@ def add_capacities(problem: NetworkProblem) -> None:
         problem.limit(f"capacity to {rule}", used, available, axes, (table, column))
 
     recovered, stored = flows["recovery"].sum(axis=0), other["plant_stock"].sum(axis=1)
-    handled = flows["delivery"].sum(axis=(1, 2)) + other["distribution_stock"].sum(axis=1)
+    handled = flows["delivery"].sum(axis=1).sum(axis=1) + other["distribution_stock"].sum(axis=1)
     limit("supply (12)", flows["supply"].sum(axis=1), "suppliers", "capacity")
     limit("make (13)", other["new_units"] + recovered, "plant_capacity", "make_capacity", "plant_expansion_capacity")
     limit("store (14)", stored, "plants", "storage_capacity")
     limit("distribute (15)", handled, "distribution", "capacity", "distribution_expansion")
-    limit("collect (16)", flows["return"].sum(axis=(0, 2)), "collection", "capacity", "collection_expansion")
-    limit("dispose (17)", flows["disposal"].sum(axis=(0, 2)), "disposal", "capacity", "disposal_expansion")
+    limit("collect (16)", flows["return"].sum(axis=0).sum(axis=1), "collection", "capacity", "collection_expansion")
+    limit("dispose (17)", flows["disposal"].sum(axis=0).sum(axis=1), "disposal", "capacity", "disposal_expansion")
     limit("refurbish (18)", flows["refurbishing"].sum(axis=0), "refurbishing", "capacity")
     limit("recover (19)", recovered, "plant_capacity", "recover_capacity")
     # Without the storage capacity in it, this row leaves that capacity's whole marginal value to the row above.
@@ -92,7 +93,7 @@ def add_expansion_rules(problem: NetworkProblem) -> None:
         problem.require(f"keep {role} expanded (24-27)", expanded[:, :, :-1] <= expanded[:, :, 1:])
 
 
-def reward_both(problem: NetworkProblem, form: str, name: str, reward: np.ndarray, x: gp.MVar, y: gp.MVar) -> Any:
+def reward_both(problem: NetworkProblem, form: str, name: str, reward: np.ndarray, x: Any, y: Any) -> Any:
     """Σ reward × x × y, for arrays of binaries x and y."""
     at = np.nonzero(reward)
     if not at[0].size:
@@ -101,7 +102,7 @@ def reward_both(problem: NetworkProblem, form: str, name: str, reward: np.ndarra
     if form == "quadratic":
         return (reward * x) @ y
     problem.loose.add("profit")
-    both = problem.model.addMVar(reward.shape, ub=1, vtype="B" if form == "paper" else "C")
+    both: Any = problem.model.addMVar(reward.shape, ub=1, vtype="B" if form == "paper" else "C")
     if form == "paper":
         problem.require(f"{name} (35-37)", 2 * both <= x + y)
     else:
@@ -134,7 +135,7 @@ def site_costs(problem: NetworkProblem, form: str, role: str, discount: np.ndarr
 def hybrid_savings(problem: NetworkProblem, form: str, discount: np.ndarray) -> Any:
     network = problem.network
     collection = {site: n for n, site in enumerate(network.sets["collection"])}
-    twin = np.array([collection.get(site, -1) for site in network.sets["distribution"]])
+    twin: Any = np.array([collection.get(site, -1) for site in network.sets["distribution"]])
     saving = network.settings["use_hybrids"] * discount * network.array("hybrids", "saving") * (twin >= 0)[:, None]
     return reward_both(problem, form, "hybrid", saving, problem.open["distribution"], problem.open["collection"][twin])
 
