@@ -4,8 +4,8 @@ from .charts import breakdown, front
 from .diagrams import diagram
 from .maps import map
 from .style import PALETTE, literal, thousands, use_style
-from .widgets import explorer
 from .timeline import timeline
+from .widgets import explorer
 
 __all__ = [
     "PALETTE",

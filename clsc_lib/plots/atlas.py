@@ -12,6 +12,7 @@ from scipy.sparse import csgraph
 
 from ..errors import unknown
 from ..network import Network
+from ..network.geography import distances
 from ..solving.result import Result
 
 PIVOTS = 60  # sites from which distances are measured when there are no coordinates
@@ -89,7 +90,7 @@ def positions(network: Network) -> tuple[pd.DataFrame, str]:
 
 
 def _sketch(network: Network, names: pd.Index) -> np.ndarray:
-    """Points whose distances resemble those along the lanes: pivot MDS (Brandes and Pich, 2007)."""
+    """Points whose distances resemble those given, or else those along the lanes: pivot MDS (Brandes and Pich, 2007)."""
     parts = []
     for leg in network.schema.legs:
         source, target = np.nonzero(network.is_open(leg))
@@ -100,6 +101,8 @@ def _sketch(network: Network, names: pd.Index) -> np.ndarray:
     graph = sparse.csr_matrix((edges["d"], (edges["i"], edges["j"])), shape=(len(names),) * 2)
     pivots = np.unique(np.linspace(0, len(names) - 1, PIVOTS).astype(int))
     lengths = csgraph.dijkstra(graph, directed=False, indices=pivots).T
+    given = distances(network.tables, list(names), list(names[pivots]))
+    lengths = np.where(np.isfinite(given), given, lengths)
     reached = np.isfinite(lengths)
     squares = np.where(reached, lengths, 1.2 * max(lengths[reached].max(), 1e-9)) ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()

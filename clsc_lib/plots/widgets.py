@@ -26,7 +26,7 @@ def explorer(answer: Front | Result) -> ipywidgets.Widget:
     results, periods = list(answer) if isinstance(answer, Front) else [answer], answer.network.sets.get("period", ())
     point = ipywidgets.IntSlider(0, 0, len(results) - 1, description="Point", continuous_update=False)
     period = ipywidgets.Dropdown(options=[("all", ""), *((label, label) for label in periods)], description="Period")
-    chart, places = (ipywidgets.Image(layout={"width": "100%", "object_fit": "contain"}) for _ in range(2))
+    chart, places = (ipywidgets.Image(layout={"width": "100%", "margin": "0"}) for _ in range(2))
     facts = ipywidgets.HTML()
     places.add_class("clsc-map")
     has_chart = isinstance(answer, Front) and len(answer.senses) > 1

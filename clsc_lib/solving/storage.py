@@ -49,8 +49,9 @@ def saving(path: Path, kind: str, network: Network | None, manifest: dict[str, A
         (draft / MANIFESTS[kind]).write_text(text + "\n", encoding="utf-8")
     for stale in earlier - written:
         stale.unlink(missing_ok=True)
-        if stale.parent != path and stale.parent.is_dir() and not any(stale.parent.iterdir()):
-            stale.parent.rmdir()
+        for folder in stale.parents[: len(stale.relative_to(path).parts) - 1]:
+            if folder.is_dir() and not any(folder.iterdir()):
+                folder.rmdir()
 
 
 def refuse_strangers(path: Path, files: set[Path]) -> None:
