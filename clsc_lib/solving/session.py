@@ -26,6 +26,7 @@ from .shortcuts import Shortcut, Task
 SOLVERS = ("auto", "gurobi", "highs", "scip")
 CAP_ROOM = 1e-9  # an objective capped at exactly its optimum can come back infeasible
 POLISH_SECONDS = 8.0  # allowed past the time limit, to settle the flows of the design that was found
+SLOW_POLISH = 40_000  # columns from which that takes seconds, and is left out for a plan that needs no mending
 TIE_SECONDS, TIE_FACTOR = 30.0, 3.0  # with no time limit, ties get the longer of this and so many times the solve
 
 Weights = Mapping[str, float]  # of objectives, each turned so that less is better
@@ -200,6 +201,8 @@ class Session:
         if self._exotic:
             return x
         x = np.where(self.form.integer, np.round(x), x) + 0.0
+        if control.stopped and len(stages) == 1 and len(x) > SLOW_POLISH and stages[0].holds(x):
+            return shut_idle(stages, x, self.switches)
         flows = best_flows(stages, x, Control().within(max(control.remaining, POLISH_SECONDS)))
         return shut_idle(stages, x if flows is None else flows, self.switches)
 

@@ -5,6 +5,7 @@ from .audit import audit
 from .formulation import formulate
 from .instances import example, generate
 from .review import review
+from .shortcuts import shortcuts
 from .tables import SCHEMA
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate, review=review)
+MODEL = Model(SCHEMA, formulate, audit, example, generate, shortcuts=shortcuts, review=review)

@@ -7,6 +7,7 @@ from ..model import Model
 from .audit import audit
 from .formulation import formulate
 from .instances import example, generate
+from .shortcuts import shortcuts
 from .tables import SCHEMA
 
 
@@ -16,4 +17,4 @@ def encode(network: Network) -> Any:
     return encoding.encode(network)
 
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate, encode=encode)
+MODEL = Model(SCHEMA, formulate, audit, example, generate, shortcuts=shortcuts, encode=encode)
