@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from .schema import Column, Leg, Schema
 
 GUIDE = "guide"  # the sheet of a template that explains the others
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+CSV_SUFFIXES = (".csv", ".tsv")
 
 X = Column("x", "Position from west to east, for straight-line distances", "distance", low=-math.inf)
 Y = Column("y", "Position from south to north", "distance", low=-math.inf)

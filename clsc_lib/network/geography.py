@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -72,19 +73,10 @@ def _check_lanes(schema: Schema, sheets: Mapping[str, Sheet], sets: Sets, log: L
     listed = {*tables["distances"]["from"], *tables["distances"]["to"]} if "distances" in tables else set()
     named = placed | listed
     used = {site for role in schema.roles for site in sets.get(role.name, ())}
-    spare, mapped = sorted(named - used)[:2000], sorted(used & placed)[:2000]
+    spare = sorted(named - used)[:2000]
     where = sheets.get("distances", sheets.get("locations")).where  # type: ignore[union-attr]
-    for site in [site for site in spare if site in listed and site not in placed][:200]:
-        # Coordinates would stand in for a distance whose site is misspelt, and nobody would notice.
-        if (meant := misspelt(site, mapped)) and re.findall(r"\d+", site) == re.findall(r"\d+", meant):
-            frame = sheets["distances"].frame
-            key = "from" if (frame["from"] == site).any() else "to"
-            row = frame.index[(frame[key] == site).to_numpy().argmax()]
-            log.warn(where, f"no role has this site, so it is passed over. Did you mean {meant!r}?", row, key, site)
     if listed and placed and all(role.name in sets for role in schema.roles):
-        frame = tables["distances"]
-        if not (frame["from"].isin(used) & frame["to"].isin(used)).any():
-            log.warn(where, "no distance is between two sites of the network, so only coordinates are used")
+        _warn_of_unused(sheets["distances"], sorted(listed - used - placed), used, log)
     nowhere: dict[str, tuple[str, str]] = {}  # a site that neither table names is one problem, not one for each lane
     for leg in schema.legs:
         if leg.source not in sets or leg.target not in sets:
@@ -105,3 +97,19 @@ def _check_lanes(schema: Schema, sheets: Mapping[str, Sheet], sets: Sets, log: L
         hint = f". Is {meant!r} meant to be {site!r}?" if (meant := misspelt(site, spare)) else ""
         cause = f"{site!r} has neither coordinates nor distances, which the lane from {source!r} to {target!r} needs"
         log.error(where, cause + hint)
+
+
+def _warn_of_unused(sheet: Sheet, strangers: list[str], used: set[str], log: Log) -> None:
+    """Coordinates would stand in for a distance whose site is misspelt, and nobody would notice."""
+    frame = sheet.frame
+    if not (frame["from"].isin(used) & frame["to"].isin(used)).any():
+        log.warn(sheet.where, "no distance is between two sites of the network, so only coordinates are used")
+    alike = defaultdict(list)  # by their digits: P12 is another site than P13, not a misspelling of it
+    for site in sorted(used):
+        alike[re.sub(r"\D", "", site)].append(site)
+    for site in strangers[:200]:
+        if meant := misspelt(site, alike[re.sub(r"\D", "", site)][:500]):
+            key = "from" if (frame["from"] == site).any() else "to"
+            row = frame.index[(frame[key] == site).to_numpy().argmax()]
+            cause = f"no role has this site, so it is passed over. Did you mean {meant!r}?"
+            log.warn(sheet.where, cause, row, key, site)

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from . import limits
-from .common import GUIDE, TEXT_SUFFIXES, Form
+from .common import CSV_SUFFIXES, GUIDE, Form
 from .findings import Log, refusal
 from .layout import find_table, from_frame
 from .names import match, misspelt
@@ -67,8 +67,9 @@ def _choose(places: Mapping[Any, str], forms: Forms, log: Log) -> dict[str, Any]
 
 def _read_folder(folder: Path, forms: Forms, encoding: str | None, log: Log) -> dict[str, Grid | None]:
     files = [file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~$")) and not file.is_dir()]
-    texts = [file for file in files if file.suffix.lower() in TEXT_SUFFIXES]
-    texts = [file for file in texts if file.suffix.lower() != ".txt" or misspelt(file.stem, forms)]
+    texts = [file for file in files if file.suffix.lower() in CSV_SUFFIXES]
+    absent = set(forms) - {match(file.stem, forms) for file in texts}  # beside demand.csv, demand.txt is a note
+    texts += [file for file in files if file.suffix.lower() == ".txt" and misspelt(file.stem, sorted(absent))]
     chosen = _choose({file: file.name for file in texts}, forms, log)
     grids: dict[str, Grid | None] = dict.fromkeys(chosen)
     for file in files:

@@ -79,9 +79,10 @@ def test_saving_keeps_every_float_and_label(tmp_path, name):
 def test_saving_leaves_no_stale_table_and_keeps_other_files(tmp_path, network):
     out = network.save(tmp_path / "out")
     (out / "notes.csv").write_text("mine")
+    (out / "demand.txt").write_text("mine")
     (out / "plants.csv").rename(out / "Plants .csv")
     network.replace(lane_costs=None).save(out)
-    assert {file.name for file in out.iterdir()} == {f"{name}.csv" for name in (*FILES, "notes")}
+    assert {file.name for file in out.iterdir()} == {"demand.txt", "notes.csv", *(f"{name}.csv" for name in FILES)}
 
 
 def test_its_source_is_not_replaced_unasked(network):

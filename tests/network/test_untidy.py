@@ -49,6 +49,7 @@ def test_untidy_csv(tmp_path, clean, plants):
 def test_percentages_and_file_names(tmp_path, clean):
     write(tmp_path, products=None)
     (tmp_path / " Products .TSV").write_text("product\tscrap\na\t25%\nb\t۴۰٪\n", encoding="utf-8")
+    (tmp_path / "demand.txt").write_text("From the sales forecast")
     (tmp_path / "._plants.csv").write_bytes(b"\0\5")
     assert read_network(SCHEMA, tmp_path).digest() == clean.digest()
 
