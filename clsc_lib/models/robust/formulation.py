@@ -75,7 +75,7 @@ def add_customers(problem: NetworkProblem, total: Sums, slack: Slack) -> None:
     ):
         if np.isinf(prices).any():
             problem.model.update()
-            variables.UB = np.where(np.isinf(prices), 0.0, variables.UB)
+            variables.setAttr("UB", np.where(np.isinf(prices), 0.0, variables.UB))
 
 
 def add_objectives(problem: NetworkProblem, total: Sums, slack: Slack) -> None:
