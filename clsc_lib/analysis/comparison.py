@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, NoSolutionError
 from ..solving.result import Result, number
 
 
@@ -57,7 +57,11 @@ def side_by_side(first: Result, second: Result, names: tuple[str, str]) -> Compa
         raise InputError(f"{names!r} cannot head the two columns. Give two different names of your own.")
     results, models = dict(zip(names, (first, second), strict=True)), []
     for name, result in results.items():
-        if not result.has_plan or result.network is None:
+        if not result.has_plan:
+            raise NoSolutionError(
+                " ".join([f"{name!r} has no plan to compare: it is {result.status}.", *result.diagnosis])
+            )
+        if result.network is None:
             raise InputError(f"Only plans for networks can be compared, and {name} is not one.")
         models.append(result.network.schema.name)
     if models[0] != models[1]:

@@ -16,7 +16,7 @@ from ..solving.plan import Plan, stack
 from ..solving.result import Result, number
 from ..solving.session import Session
 from .elastic import Give, stretch
-from .suspects import AMOUNTS, suspects
+from .suspects import AMOUNTS, suspects, with_free_lane_choices
 from .whatif import WhatIf
 
 SECONDS = 60.0  # for the whole diagnosis, where the user set no time limit
@@ -54,7 +54,7 @@ def _diagnose(
         form, gives = suspects(session, asked, design)
         sentences, frames = _blame_caps(session, form, asked, control)
         if not sentences:
-            sentences, frames = _blame_network(form, gives, control)
+            sentences, frames = _blame_network(with_free_lane_choices(session, form), gives, control)
     if control.stopped:
         sentences.append("The diagnosis was cut short. A longer time limit may tell more.")
     return tuple(sentences or ["No cause was found among the rows. Look at any bounds that you set."]), _table(frames)
@@ -62,7 +62,10 @@ def _diagnose(
 
 def _blame_caps(session: Session, form: Form, asked: WhatIf, control: Control) -> Explanation:
     """If there is a plan without the caps, say how near to each it can come, under those before it."""
-    if not asked.caps or stretch(form, [], control.within(control.remaining / 2)) is None:
+    if (
+        not asked.caps
+        or stretch(with_free_lane_choices(session, form), [], control.within(control.remaining / 2)) is None
+    ):
         return [], []
     restricted, kept = session.form, dict[str, float]()
     try:

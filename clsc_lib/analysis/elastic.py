@@ -48,7 +48,7 @@ class Stretch:
 def stretch(form: Form, gives: Sequence[Give], control: Control) -> Stretch | None:
     """None if giving does not help, or if time ran out before it was shown to."""
     elastic, slacks = _elastic(form, gives)
-    found = _solve(elastic, control)
+    found = _least(elastic, slacks, control)
     if found.x is not None:
         # A shut site must not carry goods through its slack. Tying the two needs a bound, known only now.
         gated = [(g.gates, s[0]) for g, s in zip(gives, slacks, strict=True) if g.gates is not None]
@@ -57,7 +57,9 @@ def stretch(form: Form, gives: Sequence[Give], control: Control) -> Stretch | No
             for gates, slack in gated:
                 ties = _picks(slack[:, None], len(elastic.cost)) - most * _picks(gates, len(elastic.cost))
                 elastic = elastic.with_rows(ties, upper=0)
-            found = _solve(elastic, control)
+            tied = _least(elastic, slacks, control)
+            # Out of time, the untied point still names what is short, if not rightly where.
+            found = Outcome(found.x, found.value) if tied.status(control.gap) == "no_solution" else tied
     if found.x is None:
         return None
     x = found.x
@@ -104,9 +106,25 @@ def _picks(columns: np.ndarray, width: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(columns.size), columns.ravel(), starts), shape=(len(columns), width))
 
 
-def _solve(form: Form, control: Control) -> Outcome:
+def _least(elastic: Form, slacks: list[np.ndarray], control: Control) -> Outcome:
+    """First let only those families give that do in the relaxation.
+
+    On a large network the solve may be cut short, and its best point so far would blame innocent ones.
+    """
+    relaxed = _solve(elastic.relaxed(), control)
+    if relaxed.x is None:
+        return relaxed
+    best = Outcome(bound=relaxed.value)
+    innocent = [slack.ravel() for slack in slacks if slack.size and relaxed.x[slack].max() <= NOTHING]
+    if innocent and relaxed.value > NOTHING:
+        narrow = _solve(elastic.fixed(np.concatenate(innocent), 0.0), control.within(0.7 * control.remaining))
+        best = Outcome(narrow.x, narrow.value, relaxed.value)
+    return best if best.settled(control.gap) else best.merge(_solve(elastic, control, best.x))
+
+
+def _solve(form: Form, control: Control, start: np.ndarray | None = None) -> Outcome:
     if control.stopped:
         return Outcome()
     small, columns = form.reduced()
-    found = highs.run(small, control)
+    found = highs.run(small, control, None if start is None else start[columns])
     return found if found.x is None else replace(found, x=form.expand(columns, found.x))

@@ -55,6 +55,21 @@ def suspects(session: Session, asked: WhatIf, design: Plan | None) -> tuple[Form
     return form, gives
 
 
+def with_free_lane_choices(session: Session, form: Form) -> Form:
+    """With a lane's binaries, such as its vehicle, made continuous where nothing holds them.
+
+    They are most of a large model's binaries, and when cost is no object a lane simply takes the largest vehicle.
+    """
+    integer = form.integer.copy()
+    if isinstance(session.problem, NetworkProblem) and session._as_built:
+        schema = session.problem.network.schema
+        for decision in schema.decisions:
+            if schema.key_columns(decision.axes)[:2] == ("from", "to"):
+                columns = session.columns.other[decision.name]
+                integer[columns[form.lower[columns] < form.upper[columns]]] = False
+    return replace(form, integer=integer)
+
+
 def _of_families(problem: NetworkProblem, form: Form) -> Iterator[Give]:
     for family, rows in families(problem):
         if is_capacity(family):

@@ -88,7 +88,7 @@ def _layers(result: Result) -> dict[str, list[Feature]]:
             place = tuple(feature["geometry"]["coordinates"])
             rings[place] = rings.get(place, -1) + 1
             style = {"color": colours[facts["role"]], "radius": 5 + 4 * rings[place], "weight": 1 if shut else 3.5}
-            style |= {"fill": not rings[place], "fillOpacity": 0 if shut else 1}
+            style |= {"fill": not rings[place], "fillColor": style["color"], "fillOpacity": 0 if shut else 1}
         layers.setdefault(layer, []).append(feature | {"id": n, "properties": {"label": _inert(label), "style": style}})
     return layers
 

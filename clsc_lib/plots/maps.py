@@ -48,7 +48,9 @@ def map(
         notes += ["all periods together"] * ("period" in varied)
         notes += ["expected flows"] * bool(varied & set(atlas.probabilities(network)))
     ax.set_title(literal("; ".join(notes)), fontsize="medium")
-    ax.margins(0.09)
+    room = 0.08 * np.ptp(places.to_numpy(), axis=0)  # as data, since a fixed aspect would eat a margin
+    ax.update_datalim([places.min().to_numpy() - room, places.max().to_numpy() + room])
+    ax.margins(0.01)
     ax.set_aspect(stretch, adjustable="datalim")
     ax.grid(False)
     if kind == "sketch":
