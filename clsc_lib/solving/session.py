@@ -227,7 +227,7 @@ class Session:
             limits = {**caps, **{each: reached[each] for each in held}}
             found = self.minimise({name: 1}, limits, replace(control, progress=progress), design, start=x)
             proven &= found.status(control.gap) == "optimal"
-            if found.x is not None and found.x is not x:
+            if found.x is not None and relative_gap(stages[n].value(x), found.value) > min(control.gap, 1e-6):
                 rival = self._tidied(stages, found.x, control)
                 before, after = (np.array([stage.value(y) for stage in stages[: n + 1]]) for y in (x, rival))
                 no_worse = np.all(after[:n] <= before[:n] + 5 * CAP_ROOM * (1 + np.abs(before[:n])))

@@ -132,7 +132,7 @@ class Lp:
         status = self.highs.addCols(len(cost), cost, lower, upper, new.nnz, new.indptr[:-1], new.indices, new.data)
         _check(status, "add columns")
 
-    def solve(self, control: Control) -> Outcome:
+    def solve(self, control: Control, again: bool = True) -> Outcome:
         """The optimum, INFEASIBLE, an unbounded outcome, or an empty one if it was stopped."""
         form, highs = self.form, self.highs
         if not highs.getNumCol():
@@ -144,6 +144,9 @@ class Lp:
             self.overran = True
             return Outcome()
         status = highs.getModelStatus()
+        if status == _STATUS.kUnknown and again:  # a warm start can go astray where a cold one does not
+            highs.clearSolver()
+            return self.solve(control, again=False)
         if status == _STATUS.kOptimal:
             value = highs.getInfo().objective_function_value
             return Outcome(np.array(highs.getSolution().col_value), value, value)
