@@ -1,4 +1,4 @@
-"""How reading grows with the input: `python tests/network/benchmark_reading.py`. It takes a few minutes.
+"""How reading grows with the input: `python tests/network/benchmark_reading.py`. It takes about five minutes.
 
 Of the papers' networks, `reverse` 6 has the most rows and `sustainable` 24 the most sites. Each is read as it is,
 and with ten times the scenarios, or four times the sites, which is sixteen times the lanes.
