@@ -92,5 +92,12 @@ def openings(result: Result) -> pd.Series:
         labels = chosen.setdefault((row["table"], row["site"]), {})
         for key in (key for key in keys if pd.notna(row[key])):
             labels.setdefault(key, []).append(row[key])
-    texts = ["; ".join(["open", *(f"{key} {', '.join(of)}" for key, of in each.items())]) for each in chosen.values()]
+    sets = result.network.sets if result.network else {}
+
+    def told(key: str, labels: list[str]) -> str:
+        if len(labels) == len(sets[key]) > 1:
+            return f"every {key}"
+        return ", ".join(labels) if key in labels[0].lower() else f"{key} {', '.join(labels)}"
+
+    texts = ["; ".join(["open", *(told(*pair) for pair in each.items())]) for each in chosen.values()]
     return pd.Series(texts, pd.MultiIndex.from_tuples(list(chosen), names=["table", "site"]), dtype="str")

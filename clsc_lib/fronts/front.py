@@ -153,5 +153,6 @@ def load_front(path: Path, find_schema: storage.FindSchema) -> Front:
             storage.restore(entry, path / "points" / str(n), network) for n, entry in enumerate(manifest["points"])
         )
         tables = storage.read_tables(manifest["tables"], path)
-        fields = {name: manifest[name] for name in _FIELDS} | {name: tuple(manifest.get(name, ())) for name in _TEXTS}
+        fields = {name: manifest[name] for name in _FIELDS}
+        fields.update({name: tuple(manifest.get(name, ())) for name in _TEXTS})
         return Front(tuple(points), network=network, tables=tables, **fields)

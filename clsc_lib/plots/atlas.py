@@ -26,9 +26,9 @@ def selection(network: Network, select: Mapping[str, Any]) -> Selection:
     known["leg"] = tuple(leg.name for leg in network.schema.legs)
     chosen = {}
     for key, labels in select.items():
-        if key not in known:
-            raise unknown("key", key, known)
         if labels is not None:
+            if key not in known:
+                raise unknown("key", key, known)
             chosen[key] = [str(label) for label in (labels if pd.api.types.is_list_like(labels) else [labels])]
             if strange := [label for label in chosen[key] if label not in known[key]]:
                 raise unknown(key, strange[0], known[key])
@@ -90,7 +90,7 @@ def positions(network: Network) -> tuple[pd.DataFrame, str]:
 
 
 def _sketch(network: Network, names: pd.Index) -> np.ndarray:
-    """Points whose distances resemble those given, or else those along the lanes: pivot MDS (Brandes and Pich, 2007)."""
+    """Points whose distances resemble those given, or else along the lanes: pivot MDS (Brandes and Pich, 2007)."""
     parts = []
     for leg in network.schema.legs:
         source, target = np.nonzero(network.is_open(leg))

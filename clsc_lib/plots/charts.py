@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 import seaborn as sns
@@ -86,7 +87,7 @@ def breakdown(result: Result, objective: str | None = None, *, ax: Axes | None =
     """A bar for each term of an objective that is not 0. By default the objective is the one that was optimised."""
     terms = result.breakdown
     known = list(terms["objective"].unique())
-    objective = objective or (result.objective if result.objective in known else known[0])
+    objective = objective or str(result.objective if result.objective in known else known[0])
     if objective not in known:
         raise unknown("objective", objective, known)
     terms = terms[(terms["objective"] == objective) & (terms["value"] != 0)].sort_values("value", ascending=False)
@@ -96,7 +97,12 @@ def breakdown(result: Result, objective: str | None = None, *, ax: Axes | None =
         colours = {True: PALETTE[0], False: PALETTE[1]}
         sns.barplot(terms, x="value", y="term", hue="adds", palette=colours, saturation=1, legend=False, ax=ax)
         for row, value in enumerate(terms["value"]):  # right of the bar or of 0, where there is always room
-            place = {"xytext": (4, 0), "textcoords": "offset points", "va": "center", "fontsize": "small"}
+            place: dict[str, Any] = {
+                "xytext": (4, 0),
+                "textcoords": "offset points",
+                "va": "center",
+                "fontsize": "small",
+            }
             ax.annotate(number(value), (max(value, 0), row), **place)
         low, high = min(terms["value"].min(), 0), max(terms["value"].max(), 0)
         ax.set_xlim(low * 1.03, high + 0.22 * (high - low))

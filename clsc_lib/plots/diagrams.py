@@ -39,15 +39,17 @@ def diagram(subject: Network | Schema, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     ax.set_axis_off()
     own = len(ax.figure.axes) == 1 and ax.figure.get_layout_engine() is not None
-    zoom = min(1.2, *((ax.figure.bbox if own else ax.bbox).size / ax.figure.dpi / (high - low)))
+    zoom = min(1.2, *(np.array((ax.figure.bbox if own else ax.bbox).size) / ax.figure.dpi / (high - low)))
     text: dict[str, Any] = {"ha": "center", "va": "center", "zorder": 4}
     for role, centre, colour in zip(schema.roles, centres, role_colours(schema).values(), strict=True):
         fill = "white" if role.opens is None else tuple(0.78 + 0.22 * np.array(to_rgb(colour)))
         shape = "round,pad=0,rounding_size=0.08"
-        ax.add_patch(FancyBboxPatch(tuple(centre - BOX), *2 * BOX, boxstyle=shape, fc=fill, ec=colour, lw=1.5))
+        ax.add_patch(
+            FancyBboxPatch(tuple(centre - BOX), 2 * BOX[0], 2 * BOX[1], boxstyle=shape, fc=fill, ec=colour, lw=1.5)
+        )
         words = role.title + (f" ({len(subject.sets[role.name]):,})" if isinstance(subject, Network) else "")
         words = textwrap.fill(words, 16, break_long_words=False)
-        ax.text(*centre, literal(words), fontsize=9 * zoom, color=INK, **text)
+        ax.text(centre[0], centre[1], literal(words), fontsize=9 * zoom, color=INK, **text)
     ends = [_ends(centres, edges, n) for n in range(len(edges))]
     taken = [(centre, BOX) for centre in centres]
     for n, (leg, (start, end)) in enumerate(zip(schema.legs, ends, strict=True)):
@@ -58,7 +60,15 @@ def diagram(subject: Network | Schema, *, ax: Axes | None = None) -> Axes:
         half = np.array([0.034 * len(leg.name) + 0.03, 0.08])
         spot = _spot(start, end, half, ends[:n] + ends[n + 1 :], taken)
         taken.append((spot, half))
-        ax.text(*spot, literal(leg.name), fontsize=8.5 * zoom, color=INK, bbox={"fc": "w", "lw": 0, "pad": 1}, **text)
+        ax.text(
+            spot[0],
+            spot[1],
+            literal(leg.name),
+            fontsize=8.5 * zoom,
+            color=INK,
+            bbox={"fc": "w", "lw": 0, "pad": 1},
+            **text,
+        )
     handles = [
         Line2D([], [], color=PALETTE[0], label="forward"),
         Line2D([], [], color=PALETTE[1], ls=REVERSE, label="reverse"),
@@ -83,7 +93,7 @@ def _ends(centres: np.ndarray, edges: Edges, n: int) -> tuple[np.ndarray, np.nda
 def _spot(start: np.ndarray, end: np.ndarray, half: np.ndarray, lines: list[Any], taken: list[Any]) -> np.ndarray:
     """The place on an arrow where its label covers least. That of a level arrow goes above it."""
     lift = [0, 0.13 if start[1] == end[1] else 0]
-    others = np.concatenate([np.zeros((0, 2)), *(np.linspace(*line, 80) for line in lines)])
+    others = np.concatenate([np.zeros((0, 2)), *(np.linspace(a, b, 80) for a, b in lines)])
 
     def covered(spot: np.ndarray) -> int:
         boxes = sum(bool(np.all(np.abs(spot - centre) < half + size)) for centre, size in taken)

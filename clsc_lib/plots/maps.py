@@ -78,7 +78,8 @@ def _draw_sites(
         for (state, dx, dy), group in sites[sites["role"] == role.name].groupby(["state", "dx", "dy"]):
             shift = ScaledTranslation(dx * size / 72, dy * size / 72, ax.figure.dpi_scale_trans)
             fill, edge = ("white", colour) if state == "shut" else (colour, INK if state == "open" else "white")
-            look = {"mfc": fill, "mec": edge, "mew": 0.8, "ms": size * (1 if state in ("open", "candidate") else 0.8)}
+            across = size * (1 if state in ("open", "candidate") else 0.8)
+            look: dict[str, Any] = {"mfc": fill, "mec": edge, "mew": 0.8, "ms": across}
             (line,) = ax.plot(group["x"], group["y"], marker=marker, ls="", zorder=5 if state == "open" else 4, **look)
             line.set(transform=ax.transData + shift, gid=f"{role.name} {state} {dx:g} {dy:g}")
         if network.sets[role.name]:

@@ -25,7 +25,7 @@ def explorer(answer: Front | Result) -> ipywidgets.Widget:
         raise InputError("Only a network's plans have a map.")
     results, periods = list(answer) if isinstance(answer, Front) else [answer], answer.network.sets.get("period", ())
     point = ipywidgets.IntSlider(0, 0, len(results) - 1, description="Point", continuous_update=False)
-    period = ipywidgets.Dropdown(options=[("all", ""), *((label, label) for label in periods)], description="Period")
+    period = ipywidgets.Dropdown(options=[("all", ""), *zip(periods, periods, strict=True)], description="Period")
     chart, places = (ipywidgets.Image(layout={"width": "100%", "margin": "0"}) for _ in range(2))
     facts = ipywidgets.HTML()
     places.add_class("clsc-map")
@@ -34,7 +34,7 @@ def explorer(answer: Front | Result) -> ipywidgets.Widget:
     @functools.lru_cache(maxsize=64)
     def images(n: int, when: str) -> tuple[bytes, bytes]:
         marked = png(functools.partial(charts.front, answer, mark=n), 5.5, 3.8) if has_chart else b""  # type: ignore[arg-type]
-        return marked, png(functools.partial(maps.map, results[n], **({"period": when} if when else {})), 8, 5.4)
+        return marked, png(functools.partial(maps.map, results[n], period=when or None), 8, 5.4)
 
     def redraw(_: object = None) -> None:
         chart.value, places.value = images(point.value, period.value)

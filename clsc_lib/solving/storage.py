@@ -118,7 +118,8 @@ def describe(result: Result, folder: Path) -> dict[str, Any]:
 
 
 def restore(entry: Mapping[str, Any], folder: Path, network: Network | None) -> Result:
-    fields = {name: entry[name] for name in _FIELDS} | {name: tuple(entry.get(name, ())) for name in _TEXTS}
+    fields = {name: entry[name] for name in _FIELDS}
+    fields.update({name: tuple(entry.get(name, ())) for name in _TEXTS})
     return Result(**fields, network=network, tables=read_tables(entry["tables"], folder))
 
 
