@@ -215,6 +215,7 @@ def fill_legs(layout: Layout, design: Design, scenario: int, handled: np.ndarray
     weights, order, offered, technology = design.weights, design.order, design.offered, design.technology
     slots, lanes, flows, handling = design.slot, design.lanes, design.flows, layout.handling
     by_cost, by_impact, fleet = weights[0], weights[1], len(holds)
+    green = by_impact * layout.scales[1, 1] / (by_cost * layout.scales[1, 0] + by_impact * layout.scales[1, 1])
     scratch, taken = np.zeros((4, len(handled))), np.empty(len(handled), np.int64)
     need, room, worth, load = scratch[0], scratch[1], scratch[2], scratch[3]
 
@@ -279,6 +280,10 @@ def fill_legs(layout: Layout, design: Design, scenario: int, handled: np.ndarray
             else:
                 amount = handled[site] * layout.shares[step] if kind == HANDLED else need[site]
             row, count = steps[step, 4] + (site - first[served]) * (end - start) - start, 0  # + a partner: their lane
+            # Under one weight all lanes would turn to the cleaner vehicle at once, and leave a hole in the front.
+            # So between the two ends, each site leans a little its own way.
+            lean = ((37 * site + 11 * step) % 64 - 31.5) / 40
+            by_cost, by_impact = weights[0] * (1 + green * lean), weights[1] * (1 - (1 - green) * lean)
             while amount > DUST:
                 partner, moved = best_offer(amount, row, start, start + offered[partners])
                 if partner < 0:
