@@ -23,7 +23,7 @@ from .stages import FIRST, Stages, UnsolvedError, scenario_of_columns
 SMALL = 8000  # columns up to which the whole model is solved faster in one piece
 MOST_ADDED_ROWS = 8  # caps and user's rows across scenarios, each of which needs a price
 RELAXED_ROUNDS = 60
-FIRST_NODES = 200  # of a master, until it has no new design within them
+FIRST_NODES, MOST_NODES = 200, 100_000  # of a master, until it has no new design within them
 
 
 def by_scenario(problem: NetworkProblem, ceilings: sparse.csr_array | None = None) -> Shortcut:
@@ -70,7 +70,7 @@ def _search(recourse: Recourse, best: Outcome, control: Control) -> Iterator[Out
             tried[key] = gap
             best = best.merge(found := recourse.solve(design, best.value, gap / 2, quiet))
             yield found
-        elif chosen.settled(gap):
+        elif chosen.settled(gap) or nodes > MOST_NODES:
             return
         else:
             nodes *= 4
@@ -121,9 +121,6 @@ def _relaxed_rounds(recourse: Recourse, inside: np.ndarray, control: Control) ->
 
 
 def _solve_master(master: Form, control: Control, nodes: int) -> Outcome:
-    found = branch_and_bound()(Task(master, {}, {}, as_built=False), control).best
-    if found.settled(control.gap):
-        return found
-    return found.merge(
-        highs.run(master, control, mip_max_nodes=nodes, mip_allow_restart=False, mip_pscost_minreliable=1)
-    )
+    if 0 < np.count_nonzero(master.integer & (master.lower < master.upper)) <= FEW_INTEGERS:
+        return branch_and_bound(most_nodes=5 * nodes)(Task(master, {}, {}, as_built=False), control).best
+    return highs.run(master, control, mip_max_nodes=nodes, mip_allow_restart=False, mip_pscost_minreliable=1)

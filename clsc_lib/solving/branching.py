@@ -51,14 +51,21 @@ def branch_and_bound(most_integers: int = FEW_INTEGERS, most_nodes: int = 1000) 
 def search(
     relaxation: Relaxation, integers: np.ndarray, lower: np.ndarray, upper: np.ndarray, best: float
 ) -> Iterator[Outcome]:
-    """After each node, the bound and any point below `best`. It ends early if a relaxation is not solved."""
+    """After each node, the bound and any point below `best`. It ends early at a leaf that cannot be solved."""
     waiting: list[tuple[float, int, np.ndarray, np.ndarray]] = []
     node, made = (-math.inf, 0, np.ceil(lower), np.floor(upper)), 0
     while True:
-        _, _, lower, upper = node
+        bound, _, lower, upper = node
         found, point, children = relaxation(lower, upper), Outcome(), []
         if found.x is None and found.bound < math.inf:
-            return
+            undecided = np.flatnonzero((lower < upper) & np.isfinite(upper - lower))
+            if found.unbounded or not len(undecided):
+                return
+            # Numerical trouble often ends once another integer is held.
+            x = np.zeros(integers.max() + 1)
+            x[integers] = np.clip(0, lower, upper)
+            x[integers[undecided[0]]] = lower[undecided[0]] + 0.5
+            found = Outcome(x, bound)
         if found.x is not None and found.value < best:
             values = np.clip(found.x[integers], lower, upper)
             off = np.abs(values - np.round(values))

@@ -19,7 +19,7 @@ from .form import Form, Outcome, relative_gap
 from .stages import Cut, Stages, UnsolvedError
 
 MOST_ROUNDS = 40
-RAISES = (4, 100, 1000)  # of the fine for breaking a cap or a user's row
+RAISES = (4, 20, 50, 100)  # of the fine for breaking a cap or a user's row
 
 
 class Recourse:
@@ -127,12 +127,12 @@ class Recourse:
         starts = np.cumsum([0, *(len(each.parts) for each in self.scenarios)])
         unit = np.maximum(1.0, self.sizes[parts] / 1e3)  # columns near 1e8 defeat absolute tolerances
         totals = sparse.csr_array((unit, (parts, np.arange(len(parts)))), (len(self.prices), len(parts)))
-        free = np.full(len(parts), np.inf)
+        least, most = np.hstack([each.range for each in self.scenarios]) / unit
         form = replace(
             first,
             matrix=sparse.hstack([first.matrix, totals[1:]], format="csr"),
-            lower=np.append(first.lower, -free),
-            upper=np.append(first.upper, free),
+            lower=np.append(first.lower, least),
+            upper=np.append(first.upper, most),
             integer=np.append(first.integer, np.zeros(len(parts), dtype=bool)),
             cost=np.append(first.cost, np.where(parts == 0, unit, 0.0)),
         )

@@ -76,6 +76,7 @@ class Scenario:
         self.totals = totals[self.parts]
         limited = np.flatnonzero(np.diff(ceilings.indptr))
         self.limited, self.ceilings = len(self.design) + limited, ceilings[limited]
+        self.range = self._range()
         self.lp = Lp(form, simplex_strategy=0)  # primal after new prices, dual after a new design
         self.prices = np.ones(len(self.parts))
         self._last: tuple[np.ndarray, Cut] | None = None
@@ -104,6 +105,12 @@ class Scenario:
             raise UnsolvedError
         self._last = asked, cut
         return cut
+
+    def _range(self) -> np.ndarray:
+        """The least and most of each total that the flows' signs allow. Free columns make a master hard to solve."""
+        signed = abs(self.totals) @ (self.form.lower[len(self.design) :] < 0) > 0
+        falls, rises = (signed | ((way * self.totals > 0).sum(axis=1) > 0) for way in (-1, 1))
+        return np.array([np.where(falls, -np.inf, 0), np.where(rises, np.inf, 0)])
 
     def _slope(self, reduced: np.ndarray) -> np.ndarray:
         return reduced[self.design] + np.minimum(reduced[self.limited], 0) @ self.ceilings
