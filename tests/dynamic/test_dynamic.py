@@ -100,6 +100,15 @@ def test_size_8_builds_in_under_a_gigabyte():
     assert columns > 150_000 and kilobytes < 1e6
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("size", SIZES.index)
+def test_every_size_gets_an_audited_plan_and_a_bound(size):
+    """The loose gap ends the solve; the time limit is far off, so that the machine's load does not matter."""
+    result = clsc.solve(clsc.generate("dynamic", size), solver="highs", gap=0.3, time_limit=600, progress=False)
+    assert clsc.audit(result) == []
+    assert result.objectives["profit"] <= result.bound <= 1.3 * result.objectives["profit"]
+
+
 def test_a_start_is_the_first_plan(network):
     without = clsc.solve(network.with_settings(use_hybrids=0))
     priced = clsc.solve(network, design=without).objectives["profit"]
