@@ -18,6 +18,7 @@ from .shortcuts import Shortcut, Task
 SMALL = 2500  # columns up to which the engine does best alone
 LARGE = 40_000  # columns from which the engine gains next to nothing in minutes
 ENGINE_SHARE = 0.5  # of the time, kept for the engine to raise the bound, up to that size
+PART_SECONDS = 0.2, 0.6, 2.0  # for each region: longer ones when the short ones find no more
 OVERTIME = 4.0  # seconds past the limit, rather than end without a plan or a bound
 
 
@@ -47,7 +48,6 @@ def local_search(problem: NetworkProblem, pooled: str | None = None) -> Shortcut
         lp = PricedLp(guide, layout)
         root = lp.solve(control.aside(control.remaining / 3))
         root = lp.solve(control.aside(), rounds=1) if root.x is None else root
-        print("root", root.value, root.bound, lp.taken.sum(), len(lp.taken), time.process_time())  # DEBUG
         if pool is None:
             task = task.with_outcome(Outcome(bound=root.bound), control)
         if root.x is None:
@@ -57,7 +57,6 @@ def local_search(problem: NetworkProblem, pooled: str | None = None) -> Shortcut
         started = time.monotonic()
         task = with_plan(best)
         ours = replace(ours, deadline=ours.deadline - (time.monotonic() - started))  # to price the last design too
-        print("dived", task.best.value, time.process_time())  # DEBUG
         if pool is not None:
             bound = pool.bound(root.x, duals, late.within(max(control.remaining / 3, OVERTIME)))
             task = task.with_outcome(Outcome(bound=bound), control)
@@ -66,12 +65,10 @@ def local_search(problem: NetworkProblem, pooled: str | None = None) -> Shortcut
         if best.x is not None and not task.best.settled(control.gap):
             # The guide's values are off by about as much for every design.
             best = replace(best, bound=task.best.bound - (task.best.value - best.value) * (pool is not None))
-            better = improve(guide, layout, best, ours if pool is None else ours.aside())
+            better = best
+            for seed, seconds in enumerate(PART_SECONDS if len(columns) > LARGE else PART_SECONDS[:2]):
+                better = improve(guide, layout, better, ours if pool is None else ours.aside(), seconds, seed)
             task = task if better is best else with_plan(better)
-        print("improved", task.best.value, task.best.bound, control.remaining)  # DEBUG
         return task
 
     return search
-
-import os  # DEBUG
-if "DBG" not in os.environ: print = lambda *a: None  # DEBUG

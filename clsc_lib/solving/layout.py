@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from .control import Control
 from .engines import highs
-from .form import Form, Outcome
+from .form import TOLERANCE, Form, Outcome
 from .formulation import NetworkProblem
 from .plan import blocks
 
@@ -67,6 +67,13 @@ class Layout:
         marked = np.append(nodes, True)
         return marked[self.tail] & marked[self.head]
 
+    def idle(self, integer: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """The nodes that could be opened, and at which all is 0 in x."""
+        idle, busy = np.zeros(len(self.role), dtype=bool), (np.abs(x) > TOLERANCE) & (self.tail != NOWHERE)
+        idle[self.tail[integer & self.at_site]] = True
+        idle[self.tail[busy]] = idle[self.head[busy]] = False
+        return idle
+
     def distances_from(self, node: int) -> np.ndarray:
         """Along the lanes, since a network need not have coordinates."""
         return dijkstra(self.lengths, directed=False, indices=node)
@@ -86,7 +93,9 @@ class Layout:
         return found
 
 
-def solve_part(form: Form, x: np.ndarray, free: np.ndarray, control: Control, start: bool, **options: object) -> Outcome:
+def solve_part(
+    form: Form, x: np.ndarray, free: np.ndarray, control: Control, start: bool, **options: object
+) -> Outcome:
     """Solve for the `free` columns, with the others held as in x. The bound holds for this part alone."""
     held = replace(form, lower=np.where(free, form.lower, x), upper=np.where(free, form.upper, x))
     small, columns = held.reduced()

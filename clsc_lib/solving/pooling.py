@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import connected_components
 
 from .control import Control
 from .engines.highs import Lp
-from .form import TOLERANCE, Form, Outcome
+from .form import Form, Outcome
 from .formulation import NetworkProblem
-from .layout import NOWHERE, Layout
+from .layout import Layout
 from .plan import blocks
 from .pricing import PricedLp
 
@@ -51,17 +51,17 @@ class Pool:
         _, self.rule, rows = np.unique(mark, return_inverse=True, return_counts=True)
         self.is_shared = has_flow & (rows[self.rule] == 1)  # such as a capacity for all products together
         add = sparse.csr_array((np.ones(len(mark)), (self.rule, np.arange(len(mark)))))
-        bounds = add @ whole.row_lower, add @ whole.row_upper, *(np.bincount(self.group, b) for b in (whole.lower, whole.upper))
+        bounds = (
+            add @ whole.row_lower,
+            add @ whole.row_upper,
+            *(np.bincount(self.group, b) for b in (whole.lower, whole.upper)),
+        )
         self.guide = Form(add @ matrix, *bounds, whole.integer[self.kept], whole.cost @ spread, whole.offset)
 
     def priced(self, x: np.ndarray, layout: Layout, control: Control) -> Outcome:
         """The whole form's flows for the guide's design, starting from the guide's lanes."""
         x, whole = x[self.group], self.whole
-        shut = np.zeros(len(layout.role), dtype=bool)
-        shut[layout.tail[whole.integer & layout.at_site]] = True
-        busy = (np.abs(x) > TOLERANCE) & (layout.tail != NOWHERE)
-        shut[layout.tail[busy]] = shut[layout.head[busy]] = False
-        held = np.flatnonzero(whole.integer | layout.touching(shut))
+        held = np.flatnonzero(whole.integer | layout.touching(layout.idle(whole.integer, x)))
         fixed = whole.fixed(held, x[held])
         form, columns = fixed.reduced()
         lp = PricedLp(form, layout.restricted(columns), reach=2)

@@ -24,7 +24,9 @@ class PricedLp:
         self.by_column = form.matrix.tocsc()
         optional = layout.on_lane & (form.lower == 0)
         self.lane = np.zeros(len(form.cost), dtype=int)  # 0: on no lane, and always in
-        self.lane[optional] = 1 + np.unique((layout.tail * len(layout.role) + layout.head)[optional], return_inverse=True)[1]
+        self.lane[optional] = (
+            1 + np.unique((layout.tail * len(layout.role) + layout.head)[optional], return_inverse=True)[1]
+        )
         entries = form.matrix.tocoo()
         lanes = self.lane[entries.col]
         self.owner = _reduce(np.maximum, entries.row, lanes, form.matrix.shape[0], 0)
@@ -58,7 +60,9 @@ class PricedLp:
         new &= ~self.taken
         self.taken |= new
         form, columns, rows = self.form, np.flatnonzero(new[self.lane]), np.flatnonzero(new[self.owner])
-        self.lp.add_columns(self.by_column[:, columns][self.rows], form.cost[columns], form.lower[columns], form.upper[columns])
+        self.lp.add_columns(
+            self.by_column[:, columns][self.rows], form.cost[columns], form.lower[columns], form.upper[columns]
+        )
         self.columns = np.concatenate([self.columns, columns])
         self.lp.add_rows(form.matrix[rows][:, self.columns], form.row_lower[rows], form.row_upper[rows])
         self.rows = np.concatenate([self.rows, rows])

@@ -47,15 +47,23 @@ def covers(problem: NetworkProblem) -> Iterator[Family]:
 
 
 def lane_limits(problem: NetworkProblem) -> Iterator[Family]:
-    """A lane to a shut centre carries nothing, and one to an open centre no more than its other end has."""
+    """A lane to a shut site carries nothing, and one to an open site no more than its other end can handle."""
     data, at = problem.network.array, problem.columns()
     demand, returns, wasted = _loads(problem)
-    largest = data("collection", "capacity") + data("collection_expansion", "capacity").max(axis=1, initial=0)
-    waste = np.minimum(largest * wasted.max(axis=0), (wasted * returns).sum(axis=(0, 1)))
-    for leg, most, is_open in (
-        ("delivery", demand.sum(axis=1)[None], at.open["distribution"][:, None]),
-        ("return", returns.sum(axis=1)[:, None], at.open["collection"][None]),
-        ("disposal", waste[:, None], at.open["disposal"][None]),
+    # From here on the axes are (the other end, the site, period, what is summed).
+    for leg, order, most, role in (
+        ("delivery", (1, 0, 3, 2), demand, "distribution"),
+        ("return", (0, 1, 3, 2), returns, "collection"),
     ):
-        flows = at.flows[leg].transpose(0, 1, 3, 2)  # (from, to, period, product)
-        yield sum_rows(flows.shape[:3], (most, is_open), (-1, flows)), 0.0
+        flows = at.flows[leg].transpose(order)
+        yield sum_rows(flows.shape[:3], (most.sum(axis=1)[:, None], at.open[role][None]), (-1, flows)), 0.0
+    everything = (demand + returns).sum()
+    for leg, order, end, share, role in (
+        ("shipment", (1, 0, 3, 2), "distribution", np.ones(1), "plants"),
+        ("recovery", (0, 1, 3, 2), "collection", data("products", "recover_share").max(axis=0), "plants"),
+        ("disposal", (0, 1, 3, 2), "collection", wasted.max(axis=0), "disposal"),
+    ):
+        flows = at.flows[leg].transpose(order)
+        base, added = (share * np.minimum(data(table, "capacity"), everything) for table in (end, f"{end}_expansion"))
+        expanded = added.swapaxes(1, 2)[:, None], at.other[f"{end}_expanded"].swapaxes(1, 2)[:, None]
+        yield sum_rows(flows.shape[:3], (base[:, None], at.open[role][None]), expanded, (-1, flows)), 0.0

@@ -18,7 +18,8 @@ Family = tuple[sparse.csr_array, np.ndarray | float]
 
 def shortcuts(problem: NetworkProblem) -> list[Shortcut]:
     network, at = problem.network, problem.columns()
-    loads, most = _loads(network), _most_on_lanes(network)
+    loads = _loads(network)
+    most = {leg: np.minimum(a.max(axis=1)[:, None], b.max(axis=1)) for leg, (a, b) in _ends(network).items()}
     # What each vehicle can carry on each lane: (from, to, scenario, vehicle).
     holds = {leg: np.minimum(most[leg][..., None], network.array("vehicles", "capacity")) for leg in most}
     prices = {
@@ -43,7 +44,7 @@ def shortcuts(problem: NetworkProblem) -> list[Shortcut]:
 
     return [
         smaller_vehicles(problem, holds),
-        valid_rows(covers(problem, loads, holds)),
+        valid_rows([*covers(problem, loads), *whole_loads(problem, holds)]),
         *(dominated(columns, objective) for objective, columns in needless.items()),
         without_idlers,
         local_search(problem),
@@ -71,18 +72,18 @@ def _loads(network: Network) -> dict[str, np.ndarray]:
     return loads
 
 
-def _most_on_lanes(network: Network) -> dict[str, np.ndarray]:
-    """The most that each lane can carry, by (from, to, scenario): no more than either end can handle."""
+def _ends(network: Network) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """The most that each leg's senders can send on it and its receivers take, by (site, technology, scenario)."""
     data, loads = network.array, _loads(network)
-    room = {role: data(role, "capacity")[:, None] for role in ("suppliers", *CANDIDATES) if role != "plants"}
-    output = np.minimum(data("plants", "capacity")[:, :, None], loads["shipment"])
-    intake = (output / (1 - data("technologies", "waste"))[:, None]).max(axis=1)
-    demand, shares = data("demand", "demand"), _shares(network)
+    room = {role: data(role, "capacity").reshape(len(network.sets[role]), -1, 1) for role in ("suppliers", *CANDIDATES)}
+    output = np.minimum(room["plants"], loads["shipment"])
+    intake = output / (1 - data("technologies", "waste"))[:, None]
+    demand, shares = data("demand", "demand")[:, None], _shares(network)
     ends = {
         "supply": (room["suppliers"], intake),
-        "shipment": (output.max(axis=1), room["distribution"]),
+        "shipment": (output, room["distribution"]),
         "delivery": (room["distribution"], demand),
-        "return": (data("demand", "return_rate") * demand, room["collection"]),
+        "return": (data("demand", "return_rate")[:, None] * demand, room["collection"]),
         "remanufacture": (shares["remanufacture"] * room["collection"], room["remanufacturing"]),
         "recycle": (shares["recycle"] * room["collection"], room["recycling"]),
         "disposal": (shares["disposal"] * room["collection"], room["disposal"]),
@@ -90,8 +91,11 @@ def _most_on_lanes(network: Network) -> dict[str, np.ndarray]:
         "recycled": (room["recycling"], intake),
         "salvage": (network.settings["salvage_share"] * room["disposal"], np.full_like(room["suppliers"], np.inf)),
     }
-    totals = loads | {"supply": np.full_like(loads["supply"], np.inf)}
-    return {leg: np.minimum(np.minimum(source[:, None], target), totals[leg]) for leg, (source, target) in ends.items()}
+    totals = loads | {"supply": loads["shipment"] / (1 - data("technologies", "waste").max())}
+    return {
+        leg: (np.minimum(source, totals[leg]), np.minimum(target, totals[leg]))
+        for leg, (source, target) in ends.items()
+    }
 
 
 def _beaten(holds: np.ndarray, price: np.ndarray) -> np.ndarray:
@@ -123,7 +127,7 @@ def smaller_vehicles(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> S
     return cut
 
 
-def covers(problem: NetworkProblem, loads: dict[str, np.ndarray], holds: dict[str, np.ndarray]) -> Iterator[Family]:
+def covers(problem: NetworkProblem, loads: dict[str, np.ndarray]) -> Iterator[Family]:
     """Each role needs enough capacity, and so at least as many sites as if it took the largest."""
     network, at = problem.network, problem.columns()
     legs = "shipment", "delivery", "return", "remanufacture", "recycle", "disposal"
@@ -153,3 +157,27 @@ def sites_need_lanes(problem: NetworkProblem, loads: dict[str, np.ndarray]) -> I
         ways_out = [[at.other[vehicles_of(leg.name)]] for leg in LEGS if leg.source == role and loads[leg.name].any()]
         for lanes in ways_in, *ways_out:
             yield sum_rows(is_open.shape[:1], (-1, is_open), *((1, each) for each in lanes)), 0.0
+
+
+def whole_loads(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Iterator[Family]:
+    """A site with room for 430 needs a whole third vehicle of 200 for the last 30: mixed-integer rounding."""
+    network, at, ends = problem.network, problem.columns(), _ends(problem.network)
+    load = network.array("vehicles", "capacity")[network.array("vehicles", "rate").argmin()]
+
+    def rounded(amount: np.ndarray, rest: np.ndarray) -> np.ndarray:
+        return amount // load * rest + np.minimum(amount % load, rest)
+
+    for leg in LEGS if load > 0 else ():
+        for end, role in enumerate((leg.source, leg.target)):
+            if role not in at.open:
+                continue
+            # The axes from here on are (site, scenario, what is summed).
+            most, room = ends[leg.name][end].swapaxes(1, 2), np.moveaxis(holds[leg.name], (end, 2), (0, 1))
+            flows = np.moveaxis(at.flows[leg.name], (end, -1), (0, 1))
+            vehicles = np.moveaxis(at.other[vehicles_of(leg.name)], end, 0)[:, None]
+            is_open = at.open[role].reshape(len(most), 1, -1)
+            # Any rest is valid. The one that counts is that of the technology that a relaxation will take.
+            worth = network.array(role, "capacity") / (1e-9 + network.array(role, "fixed_cost"))
+            rest = np.take_along_axis(most, worth.reshape(is_open.shape).argmax(axis=2, keepdims=True), axis=2) % load
+            terms = (rounded(room, rest[..., None]), vehicles), (most - rounded(most, rest), is_open), (-1, flows)
+            yield sum_rows(most.shape[:2], *terms)[np.flatnonzero(most.max(axis=2) > load)], 0.0
