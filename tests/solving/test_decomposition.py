@@ -1,0 +1,171 @@
+"""Each shortcut of `robust` and `reverse` must find what the plain solve finds, and never prove more."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import clsc_lib as clsc
+from clsc_lib.models import lookup
+from clsc_lib.models.reverse import instances
+from clsc_lib.solving import benders, stages
+from clsc_lib.solving.branching import branch_and_bound
+from clsc_lib.solving.control import Control
+from clsc_lib.solving.engines import highs
+from clsc_lib.solving.form import Form
+from clsc_lib.solving.session import Session
+from clsc_lib.solving.shortcuts import Task
+
+RISKS = [
+    {},
+    {"cost_risk": 0.5, "co2_risk": 0.3},
+    {"cost_risk": 3, "co2_risk": 3},
+    {"cost_risk": 1, "co2_risk": 0.5, "cvar_level": 0.7},
+    {"cost_risk": 0.4, "violation_penalty": 60, "violation_co2": 30},
+    {"violation_penalty": 40, "violation_co2": 50, "violate_all": 1},
+]
+
+
+@pytest.fixture(autouse=True)
+def decompose_small_networks(monkeypatch):
+    monkeypatch.setattr(benders, "SMALL", 0)
+    monkeypatch.setattr(benders, "FEW_INTEGERS", 7)  # `reverse` takes the relaxed rounds, and `robust` does not
+    monkeypatch.setitem(instances.SIZES, "product", ("product", (2,)))
+    monkeypatch.setitem(instances.SIZES, "part", ("part", (2,)))
+    monkeypatch.setitem(instances.SIZES, "scenario", ("scenario", (2,)))
+
+
+def shaken(network, seed, closed, *columns):
+    """The network with some lanes closed, and with each cell of `columns` scaled by its own factor."""
+    draw, sets = np.random.default_rng(seed), network.sets
+    lanes = [(a, b, math.inf) for leg in network.schema.legs for a in sets[leg.source] for b in sets[leg.target]]
+    distances = pd.DataFrame(lanes, columns=["from", "to", "distance"]).drop_duplicates()
+    network = network.replace(distances=distances[draw.random(len(distances)) < closed])
+    for table, column, low, high in columns:
+        frame = network[table]
+        network = network.replace(
+            **{table: frame.assign(**{column: frame[column] * draw.uniform(low, high, len(frame))})}
+        )
+    return network
+
+
+def robust(seed):
+    network = lookup("robust").example().select(product="bottle1").with_settings(**RISKS[seed % len(RISKS)])
+    rates = [("transport", column, 0.5, 2) for column in ("rate", "co2_rate")]
+    return shaken(network, seed, 0.1, ("plants", "fixed_cost", 0.1, 2), ("collection", "capacity", 0.8, 2), *rates)
+
+
+def reverse(seed):
+    """High prices make some costs negative, and the levels are no longer in order of size."""
+    prices = ("products", "repaired_price", 1, 60), ("parts", "disposal_cost", -9, 9)
+    return shaken(clsc.generate("reverse", 1, seed), seed, 0.15, ("repair_capacity", "capacity", 0.5, 1.2), *prices)
+
+
+def outcomes(problem, weights, caps):
+    """Of the plain solve, and of the shortcuts up to Benders, with no engine behind them to make up for a miss."""
+    session = Session(problem, "auto", gap=1e-7, threads=1, plain=True, progress=False)
+    plain, control = session.minimise(weights, caps, session.control), Control(threads=2)
+    task = Task(session.posed(weights, caps), weights, caps, session._as_built)
+    for shortcut in problem._shortcuts(problem)[:-1]:
+        task = shortcut(task, control)
+    return session, plain, task
+
+
+def agree(problem, weights, caps=None):
+    session, plain, task = outcomes(problem, weights, caps or {})
+    if plain.x is None:  # the proof that there is no plan may be left to the engine
+        assert task.best.x is None
+        return None
+    assert task.best.status(1e-6) == "optimal"
+    assert task.best.value == pytest.approx(plain.value, rel=2e-6)
+    assert task.best.bound <= plain.value + 1e-7 * abs(plain.value)
+    assert session.posed(weights, caps).holds(task.best.x)
+    return session.values(task.best.x)
+
+
+@pytest.mark.parametrize(
+    ("draw", "seed"),
+    [
+        *((robust, n) for n in (0, 3)),
+        *((reverse, n) for n in (0, 1)),
+        *(pytest.param(robust, n, marks=pytest.mark.slow) for n in (1, 2, 4, 5)),
+        *(pytest.param(reverse, n, marks=pytest.mark.slow) for n in (2, 3)),
+    ],
+)
+def test_every_objective_sum_and_cap_has_the_plain_optimum(draw, seed):
+    with clsc.build(draw(seed)) as problem:
+        first, second = problem.objectives
+        cheapest, least = agree(problem, {first: 1}), agree(problem, {second: 1})
+        assert cheapest and least, "choose a seed whose network is feasible"
+        if seed % 2:
+            assert agree(problem, {first: 0.5, second: 0.5})
+            assert agree(problem, {second: 1}, {first: cheapest[first]})  # as when ties are broken
+        else:
+            assert agree(problem, {first: 1}, {second: (cheapest[second] + least[second]) / 2})
+            assert not agree(problem, {first: 1}, {second: 0.9 * least[second]})
+
+
+def test_designs_without_flows_are_cut_off(monkeypatch):
+    refusals, refusal = [], stages.Scenario._refusal
+    monkeypatch.setattr(stages.Scenario, "_refusal", lambda *given: refusals.append(1) or refusal(*given))
+    feasible = []
+    for seed in range(6):
+        with clsc.build(shaken(clsc.generate("reverse", 1, seed), seed, 0.3)) as problem:
+            feasible.append(bool(agree(problem, {"cost": 1})))
+    assert refusals
+    assert set(feasible) == {True, False}
+
+
+@pytest.mark.parametrize(("risk", "dropped"), [(0.5, True), (3, False)])
+def test_dear_lanes_stay_where_waste_pays(risk, dropped):
+    with clsc.build(robust(0).with_settings(cost_risk=risk)) as problem:
+        form = Session(problem).posed({"cost": 1})
+        task = problem._shortcuts(problem)[0](Task(form, {"cost": 1}, {}, as_built=True), Control())
+    assert np.any(task.form.upper < form.upper) == dropped
+
+
+def test_a_users_rows_keep_every_lane_and_are_met():
+    with clsc.build(robust(0)) as problem:
+        free = agree(problem, {"cost": 1})["cost"]
+        for vehicle in range(2):
+            problem.model.addConstr(problem.flows["delivery"][:, :, :, vehicle].sum() >= 400)
+        problem.model.addConstr(problem.flows["supply"][0, :, :, 0, :, :, 0].sum() >= 50)
+        assert agree(problem, {"cost": 1})["cost"] > free
+
+
+def test_benders_steps_aside_for_many_rows_across_scenarios():
+    with clsc.build(robust(0)) as problem:
+        made = problem.other["made"]
+        problem.model.addConstr(made[:, :, :, :2] == made[:, :, :, 1:])
+        _, plain, task = outcomes(problem, {"cost": 1}, {})
+        assert task.best.status(1e-6) == "no_solution"
+        assert clsc.solve(problem, solver="highs", break_ties=False).objectives["cost"] == pytest.approx(plain.value)
+
+
+def knapsack(seed):
+    """Eight whole and two continuous columns; an equality makes some draws infeasible."""
+    draw = np.random.default_rng(seed)
+    matrix, integer = draw.integers(1, 30, (3, 10)).astype(float), np.arange(10) < 8
+    matrix[0, ~integer], matrix[0, integer] = 0, 2 * matrix[0, integer]
+    most = np.round(matrix.sum(axis=1) / 2)
+    least = np.array([most[0], -np.inf, -np.inf])
+    return Form(sparse.csr_array(matrix), least, most, np.zeros(10), np.full(10, 2.0), integer, -draw.random(10), 5.0)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_branching_finds_the_engines_optimum_and_a_valid_bound_when_cut_short(seed):
+    form, control = knapsack(seed), Control(gap=0)
+    plain, task = highs.run(form, control), Task(form, {}, {}, as_built=False)
+    found = branch_and_bound(most_nodes=10_000)(task, control).best
+    assert (found.status(0), found.value) == (plain.status(0), pytest.approx(plain.value))
+    assert -math.inf < branch_and_bound(most_nodes=5)(task, control).best.bound <= plain.value + 1e-9
+
+
+def test_branching_steps_aside_for_many_integers_and_for_a_quadratic():
+    task = Task(knapsack(0), {}, {}, as_built=False)
+    curved = replace(task, form=replace(task.form, quadratic=sparse.eye_array(10, format="csr")))
+    assert branch_and_bound(most_integers=7)(task, Control()) is task
+    assert branch_and_bound()(curved, Control()) is curved
