@@ -59,7 +59,7 @@ def _search(recourse: Recourse, best: Outcome, control: Control) -> Iterator[Out
     stages, quiet = recourse.stages, control.aside()
     integer = np.flatnonzero(stages.first.integer)
     design = _roomiest(stages, stages.first, quiet) if best.x is None else np.round(best.x[stages.integers])
-    many = np.count_nonzero((stages.first.lower < stages.first.upper)[integer]) > FEW_INTEGERS
+    many = int(np.sum((stages.first.lower < stages.first.upper)[integer])) > FEW_INTEGERS
     tried, nodes, relax = dict[bytes, float](), FIRST_NODES, many
     chosen = Outcome()
     while design is not None:

@@ -160,7 +160,7 @@ class Stages:
 
     def _part(self, rows: np.ndarray, columns: np.ndarray) -> Form:
         form = self.whole
-        by_column = (vector[columns] for vector in (form.lower, form.upper, form.integer, form.cost))
+        by_column = form.lower[columns], form.upper[columns], form.integer[columns], form.cost[columns]
         return Form(form.matrix[rows][:, columns], form.row_lower[rows], form.row_upper[rows], *by_column, form.offset)
 
     def scenarios(self) -> list[Scenario]:
