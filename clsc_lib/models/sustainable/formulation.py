@@ -65,7 +65,9 @@ def add_sites(problem: NetworkProblem) -> None:
     for role, (leg, other_end) in THROUGHPUT.items():
         is_open, axes = problem.open[role], (*network.schema.table(role).axes, "scenario")
         handled = problem.flows[leg].sum(axis=other_end)
-        available = usable(data(role, "capacity"), most_goods(network))[..., None] * is_open[..., None]
+        available = usable(data(role, "capacity"), most_goods(network))[..., None] * is_open.reshape(
+            (*is_open.shape, 1)
+        )
         problem.limit(f"{role} capacity (20-25)", handled, available, axes, (role, "capacity"))
         most_open = min(network.settings[f"max_{role}"], len(network.sets[role]))
         problem.limit(f"most {role} (47-52)", is_open.sum(), most_open, (), ("settings", f"max_{role}"))
@@ -77,7 +79,7 @@ def add_vehicles(problem: NetworkProblem) -> None:
     scenarios = len(network.sets["scenario"])
     for leg in LEGS:
         flow, vehicle = problem.flows[leg.name], problem.other[vehicles_of(leg.name)]
-        vehicle.UB = np.broadcast_to(network.is_open(leg)[:, :, None], vehicle.shape).astype(float)
+        vehicle.setAttr("UB", np.broadcast_to(network.is_open(leg)[:, :, None], vehicle.shape).astype(float))
         technologies = flow.shape[2] if "technology" in leg.axes else 1
         load = on_each_lane(np.tile(np.eye(scenarios), technologies), flow)
         room = on_each_lane(np.tile(holds, (scenarios, 1)), vehicle)

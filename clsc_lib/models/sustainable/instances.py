@@ -114,8 +114,11 @@ def _draw_sites(
         shape = (candidates, len(drawn["technologies"]["waste"])) if role == "plants" else (candidates,)
         distance = cdist(places[ROLE_BEFORE.get(role, "collection")], places[role]).mean()
         means = {"fixed_cost": weight * most / candidates * distance, "capacity": slack * load / most}
-        ranges = {name: ((1 - spread) * mean, (1 + spread) * mean) for name, mean in means.items()} | RANGES
-        arrays[role] = {c.name: random.uniform(*ranges[c.name], shape) for c in SCHEMA.table(role).columns}
+        ranges: dict[str, Any] = {name: ((1 - spread) * mean, (1 + spread) * mean) for name, mean in means.items()}
+        ranges |= RANGES
+        arrays[role] = {
+            c.name: random.uniform(ranges[c.name][0], ranges[c.name][1], shape) for c in SCHEMA.table(role).columns
+        }
     return arrays
 
 

@@ -35,10 +35,11 @@ def lay_out(network: Network, fleet: np.ndarray) -> Layout:
         sites.append((capacity, opening, handling, _merit(capacity, opening, handling, load[role])))
     capacity, opening, handling, merit = map(np.concatenate, zip(*sites, strict=True))
 
-    steps, charges = [], []
+    steps, charges, lanes = [], [], 0
     for leg, served, partners, amount, room in STEPS:
-        steps.append((ROLES.index(served), ROLES.index(partners), amount, room, sum(map(len, charges))))
+        steps.append((ROLES.index(served), ROLES.index(partners), amount, room, lanes))
         charges.append(_lane_values(network, leg, served, fleet))
+        lanes += len(charges[-1])
     bought_back = (data("demand", "price") * returns * data("scenarios", "price_factor") * probability).sum()
     uncollected = settings["uncollected_impact"] * ((demand - returns) * probability).sum()
     layout = Layout(
