@@ -27,7 +27,7 @@ SIZES = {  # set → the stem of its labels, and how many it has in samples 1 to
     "markets": ("M", (2, 4, 10, 10, 15, 15)),
     "part_markets": ("B", (2, 4, 10, 10, 15, 15)),
 }
-RANGES = {
+RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "scenarios": {"recycle_share": (0.3, 0.7), "travel_time": (3, 5)},
     "products": {
         "make_cost": (130, 160),
