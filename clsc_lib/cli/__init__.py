@@ -35,6 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
         try:
             return int(args.handler(args))
+        except BrokenPipeError:  # the reader has seen enough, as `head` does
+            os.dup2(os.open(os.devnull, os.O_WRONLY), args.stdout.fileno())
+            return 0
         except (ClscError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             unsolved = isinstance(error, NoSolutionError | AuditError)

@@ -162,7 +162,7 @@ class Session:
 
                 found = scip.run(small, control, start)
             else:
-                found = highs.run(small, control, start)
+                found = highs.run(small, control, start, **({} if self.plain else highs.suited_options(small)))
             found = found if found.x is None else replace(found, x=task.form.expand(columns, found.x))
         return task.with_outcome(found, control).best
 

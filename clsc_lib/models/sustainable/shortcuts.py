@@ -108,7 +108,7 @@ def _beaten(holds: np.ndarray, price: np.ndarray) -> np.ndarray:
 
 
 def smaller_vehicles(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Shortcut:
-    """Cut each vehicle's capacity to what its lane can carry. No plan changes, and the relaxation pays more for a lane."""
+    """Cut each vehicle's capacity to what its lane can carry: the same plans, and a dearer relaxation."""
     at, parts = problem.columns(), []
     for leg, room in holds.items():
         lanes = indices(problem.rows[f"{leg} vehicle capacity (26-35)"].rows).reshape(*room.shape[:3], 1)

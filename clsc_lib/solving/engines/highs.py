@@ -16,6 +16,7 @@ from ..control import Control
 from ..form import INFEASIBLE, Form, Outcome
 
 _STATUS = highspy.HighsModelStatus
+_FEW_COLUMNS = 200
 _LONG_LP = 50_000  # non-zeros from which an LP may run long enough to need Ctrl-C
 
 
@@ -41,6 +42,14 @@ def _load(form: Form) -> Any:
     status = highs.passModel(*head, form.offset, *vectors, *entries, form.integer.astype(np.int32))
     _check(status, "take the model: look for a number that is far too large")
     return highs
+
+
+def suited_options(form: Form) -> dict[str, object]:
+    """A small model of integers alone has cheap nodes, and sub-MIPs, restarts and node cuts take most of its time."""
+    if not form.integer.all() or max(form.matrix.shape) > _FEW_COLUMNS:
+        return {}
+    off = "mip_allow_restart", "mip_allow_cut_separation_at_nodes", "mip_heuristic_run_rins", "mip_heuristic_run_rens"
+    return {"mip_pscost_minreliable": 0, **dict.fromkeys(off, False)}
 
 
 def run(form: Form, control: Control, start: np.ndarray | None = None, **options: object) -> Outcome:
