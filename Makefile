@@ -1,5 +1,6 @@
 # Every path here is relative, so that the checkout's own path may hold spaces.
 PYTHON ?= python3
+PYTHON312 ?= python3.12
 PROFILE ?= quick
 PY := .venv/bin/python
 NOTEBOOKS = $(if $(NB),$(NB:%=notebooks/%.ipynb),$(wildcard notebooks/*.ipynb))
@@ -7,11 +8,21 @@ NBVAL := --nbval-lax --nbval-current-env
 # Work on a notebook takes the environment as it is, even if pyproject.toml has changed since.
 ANY_VENV := $(if $(wildcard .venv/installed),,.venv/installed)
 
-.PHONY: reproduce test test-slow test-notebooks lint lab notebooks
+.PHONY: benchmarks reproduce test test-slow test-notebooks lint lab notebooks
 
 # Options: NB="green robust" PROFILE=paper ARGS="--solver highs"
 reproduce: .venv/installed
 	.venv/bin/clsc reproduce $(NB) --profile $(PROFILE) $(ARGS)
+
+# OUTSIDE is the folder of the public benchmarks. pyaugmecon needs Python 3.12, so it gets an environment of its own.
+benchmarks: .venv/installed $(if $(OUTSIDE),.venv/pyaugmecon/installed)
+	.venv/bin/clsc reproduce benchmarks --profile paper $(ARGS) \
+	$(if $(OUTSIDE),-p "outside=$(OUTSIDE)" -p pyaugmecon_python=.venv/pyaugmecon/bin/python)
+
+.venv/pyaugmecon/installed: | $(PY)
+	$(PYTHON312) -m venv .venv/pyaugmecon
+	.venv/pyaugmecon/bin/python -m pip install --quiet --disable-pip-version-check "pyaugmecon[highs]>=2,<3"
+	@touch $@
 
 # Two files at a time, each on one core.
 test: lint

@@ -127,7 +127,9 @@ def _capacity(
     roles = [role for role in schema.roles if role.name in family.axes]
     entries = form.matrix[rows].indices
     legs = [leg for leg in schema.legs if np.isin(problem.columns().flows[leg.name], entries).any()]
-    coming_back = bool(legs) and all(leg.reverse for leg in legs)
+    amounts_made = [problem.columns().other[each.name] for each in schema.decisions if not each.binary]
+    only_flows = not any(np.isin(columns, entries).any() for columns in amounts_made)
+    coming_back = bool(legs) and only_flows and all(leg.reverse for leg in legs)
     keys = [key for key in schema.key_columns(family.axes) if key not in ("site", "from", "to", "technology")]
     sentences, kept = [], []
     for labels, group in _gravest(frame, keys):

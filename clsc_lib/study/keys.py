@@ -44,7 +44,7 @@ def library_digest() -> str:
 
 
 def _computes(source: Path) -> bool:
-    return source.parts[0] not in COMPUTES_NOTHING or source.as_posix() == "study/benchmarks.py"
+    return source.parts[0] not in COMPUTES_NOTHING
 
 
 def installation() -> str:

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from outside import FOLDER, needs_outside
 
 import clsc_lib as clsc
+from clsc_lib.benchmarks.public import knapsack
 from clsc_lib.solving.engines.gurobi import environment
-from clsc_lib.study.benchmarks import knapsack
 
 
 def points_of(front):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from outside import FOLDER, needs_outside
 
 import clsc_lib as clsc
-from clsc_lib.study.benchmarks import or_library
+from clsc_lib.benchmarks.public import or_library
 
 EXAMPLE = clsc.DATA / "green" / "example"
 quick = settings(max_examples=12, derandomize=True, deadline=None, database=None)

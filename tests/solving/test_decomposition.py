@@ -11,13 +11,12 @@ from scipy import sparse
 import clsc_lib as clsc
 from clsc_lib.models import lookup
 from clsc_lib.models.reverse import instances
-from clsc_lib.solving import benders, stages
-from clsc_lib.solving.branching import branch_and_bound
 from clsc_lib.solving.control import Control
 from clsc_lib.solving.engines import highs
 from clsc_lib.solving.form import Form
 from clsc_lib.solving.session import Session
-from clsc_lib.solving.shortcuts import Task
+from clsc_lib.solving.shortcuts import Task, benders, stages
+from clsc_lib.solving.shortcuts.branching import branch_and_bound
 
 RISKS = [
     {},

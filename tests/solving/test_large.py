@@ -10,12 +10,11 @@ from hypothesis import strategies as st
 
 import clsc_lib as clsc
 from clsc_lib.models.dynamic.instances import draw_network
-from clsc_lib.solving import large, pricing
 from clsc_lib.solving.control import Control
 from clsc_lib.solving.engines.highs import Lp
-from clsc_lib.solving.layout import Layout
 from clsc_lib.solving.session import Session
-from clsc_lib.solving.shortcuts import Task
+from clsc_lib.solving.shortcuts import Task, large, pricing
+from clsc_lib.solving.shortcuts.layout import Layout
 
 quick = settings(max_examples=3, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 10**6)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ...solving.formulation import NetworkProblem
-from ...solving.large import local_search
 from ...solving.shortcuts import Shortcut, sum_rows, valid_rows
+from ...solving.shortcuts.large import local_search
 
 Family = tuple[sparse.csr_array, np.ndarray | float]
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ...solving.alternatives import undominated
-from ...solving.benders import by_scenario
-from ...solving.branching import branch_and_bound
 from ...solving.formulation import NetworkProblem, usable
 from ...solving.shortcuts import Shortcut, sum_rows, valid_rows
+from ...solving.shortcuts.alternatives import undominated
+from ...solving.shortcuts.benders import by_scenario
+from ...solving.shortcuts.branching import branch_and_bound
 from .formulation import greatest_loads, unit_costs, unit_times
 from .tables import CENTRES
 

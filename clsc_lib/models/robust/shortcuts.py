@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ...solving.alternatives import undominated
-from ...solving.benders import by_scenario
-from ...solving.branching import branch_and_bound
 from ...solving.formulation import NetworkProblem
 from ...solving.shortcuts import Shortcut
+from ...solving.shortcuts.alternatives import undominated
+from ...solving.shortcuts.benders import by_scenario
+from ...solving.shortcuts.branching import branch_and_bound
 from .formulation import rewards_waste, unit_rates
 
 # Suppliers and vehicles have no capacity, and a quality changes only a price.

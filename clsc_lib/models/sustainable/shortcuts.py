@@ -9,8 +9,8 @@ from scipy import sparse
 from ...network import Network
 from ...solving.control import Control
 from ...solving.formulation import NetworkProblem, indices
-from ...solving.large import local_search
 from ...solving.shortcuts import Shortcut, Task, dominated, sum_rows, valid_rows
+from ...solving.shortcuts.large import local_search
 from .tables import CANDIDATES, LEGS, vehicles_of
 
 Family = tuple[sparse.csr_array, np.ndarray | float]

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .control import Control
-from .shortcuts import Shortcut, Task
+from ..control import Control
+from . import Shortcut, Task
 
 
 def undominated(columns: np.ndarray, along: tuple[int, ...], rates: Mapping[str, np.ndarray]) -> Shortcut:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 
-from .control import Control
+from ..control import Control
+from ..form import Outcome
+from ..formulation import NetworkProblem
+from . import Shortcut, Task
 from .dive import dive
-from .form import Outcome
-from .formulation import NetworkProblem
 from .layout import Layout
 from .neighbourhoods import improve
 from .pooling import Pool, leaders
 from .pricing import PricedLp
-from .shortcuts import Shortcut, Task
 
 SMALL = 2500  # columns up to which the engine does best alone
 LARGE = 40_000  # columns from which the engine gains next to nothing in minutes

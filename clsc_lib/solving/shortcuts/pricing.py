@@ -7,9 +7,9 @@ import math
 import numpy as np
 from scipy import sparse
 
-from .control import Control
-from .engines.highs import Lp
-from .form import INFEASIBLE, Form, Outcome
+from ..control import Control
+from ..engines.highs import Lp
+from ..form import INFEASIBLE, Form, Outcome
 from .layout import Layout
 
 FIRST_LANES = 4  # for each site on each leg

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from .control import Control
-from .engines.highs import Lp
-from .form import Form
-from .formulation import NetworkProblem
-from .plan import blocks
+from ..control import Control
+from ..engines.highs import Lp
+from ..form import Form
+from ..formulation import NetworkProblem
+from ..plan import blocks
 
 FIRST = -1  # in place of a scenario
 ROUNDING = 1e-9
@@ -31,6 +31,8 @@ def scenario_of_columns(problem: NetworkProblem) -> np.ndarray:
         if "scenario" in block.axes and not block.binary:
             at = np.moveaxis(block.of(columns), block.axes.index("scenario"), -1)
             owner[at] = np.arange(at.shape[-1])
+        elif "scenario" not in problem.network.sets and not block.binary:
+            owner[block.of(columns)] = 0
     least, most = _extremes(matrix, owner)
     of_row = np.where(least == most, most, FIRST)
     least, most = _extremes(sparse.csr_array(matrix.T), of_row + 1)

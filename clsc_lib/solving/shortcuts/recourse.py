@@ -13,9 +13,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .control import Control
-from .engines.highs import Lp
-from .form import Form, Outcome, relative_gap
+from ..control import Control
+from ..engines.highs import Lp
+from ..form import Form, Outcome, relative_gap
 from .stages import Cut, Stages, UnsolvedError
 
 MOST_ROUNDS = 40

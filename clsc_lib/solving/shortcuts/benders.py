@@ -11,13 +11,13 @@ from contextlib import suppress
 import numpy as np
 from scipy import sparse
 
+from ..control import Control
+from ..engines import highs
+from ..form import Form, Outcome, relative_gap
+from ..formulation import NetworkProblem
+from . import Shortcut, Task
 from .branching import FEW_INTEGERS, branch_and_bound
-from .control import Control
-from .engines import highs
-from .form import Form, Outcome, relative_gap
-from .formulation import NetworkProblem
 from .recourse import Recourse
-from .shortcuts import Shortcut, Task
 from .stages import FIRST, Stages, UnsolvedError, scenario_of_columns
 
 SMALL = 8000  # columns up to which the whole model is solved faster in one piece
@@ -42,7 +42,8 @@ def by_scenario(problem: NetworkProblem, ceilings: sparse.csr_array | None = Non
         limits.resize((count, count))
         stages = Stages(form, owner, limits)
         soft = stages.joint & (stages.rows >= own_rows)
-        if owner.max() < 1 or soft.sum() > MOST_ADDED_ROWS:
+        # One scenario gains nothing by being split off, unless ceilings tighten it.
+        if (owner.max() < 1 and ceilings is None) or soft.sum() > MOST_ADDED_ROWS:
             return task
         with ThreadPoolExecutor(control.threads or os.cpu_count()) as pool, suppress(UnsolvedError):
             for found in _search(Recourse(stages, soft, pool), task.best, control):

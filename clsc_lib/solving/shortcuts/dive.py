@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .control import Control
-from .engines.highs import Lp
-from .form import TOLERANCE, Form, Outcome
+from ..control import Control
+from ..engines.highs import Lp
+from ..form import TOLERANCE, Form, Outcome
 from .layout import NOWHERE, Layout, solve_part
 from .pricing import PricedLp
 

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from .control import Control
-from .engines import highs
-from .form import TOLERANCE, Form, Outcome
-from .formulation import NetworkProblem
-from .plan import blocks
+from ..control import Control
+from ..engines import highs
+from ..form import TOLERANCE, Form, Outcome
+from ..formulation import NetworkProblem
+from ..plan import blocks
 
 NOWHERE = -1
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .control import Control
-from .engines.highs import Lp
-from .form import Form, Outcome
-from .formulation import NetworkProblem
+from ..control import Control
+from ..engines.highs import Lp
+from ..form import Form, Outcome
+from ..formulation import NetworkProblem
+from ..plan import blocks
 from .layout import Layout
-from .plan import blocks
 from .pricing import PricedLp
 
 ROUNDS = 8

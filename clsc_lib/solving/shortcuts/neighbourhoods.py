@@ -6,8 +6,8 @@ import time
 
 import numpy as np
 
-from .control import Control
-from .form import Form, Outcome
+from ..control import Control
+from ..form import Form, Outcome
 from .layout import Layout, solve_part
 
 FIRST_SITES = 5

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .control import Control
-from .form import Form, Outcome
+from ..control import Control
+from ..form import Form, Outcome
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .control import Control
-from .engines.highs import Lp
-from .form import Outcome
-from .shortcuts import Shortcut, Task
+from ..control import Control
+from ..engines.highs import Lp
+from ..form import Outcome
+from . import Shortcut, Task
 
 FEW_INTEGERS = 20
 WHOLE = 1e-9  # far below an engine's tolerance, so that a large capacity lets nothing through a shut site

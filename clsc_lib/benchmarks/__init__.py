@@ -1,0 +1,1 @@
+"""What the notebook `benchmarks` measures with."""

@@ -1,0 +1,80 @@
+"""Timing a solve from outside, in a process of its own, so that imports, reading and memory all count."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from ..api import build, load, solve
+from ..network import Network
+
+
+def timed(command: Sequence[str], folder: str | None = None) -> tuple[str, dict[str, float]]:
+    """A command's output, and its wall time and peak memory. Memory is sampled every 20 ms."""
+    with tempfile.TemporaryFile("w+") as output:
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, stdout=output, cwd=folder)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(0.02)
+        seconds = time.perf_counter() - started
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        output.seek(0)
+        return output.read(), {"seconds": seconds, "peak_mb": peak / 1e6}
+
+
+def measure(network: Network, time_limit: float | None = None, plain: bool = False) -> dict[str, Any]:
+    """Read, build and solve a network on HiGHS, as `clsc solve` does. Without a time limit, only read and build it."""
+    with tempfile.TemporaryDirectory() as folder:
+        network.save(Path(folder) / "network")
+        request = json.dumps([network.schema.name, str(Path(folder) / "network"), time_limit, plain])
+        output, usage = timed([sys.executable, "-m", __name__, request])
+    return json.loads(output) | usage
+
+
+def pyaugmecon(python: str, knapsack: str | Path) -> tuple[set[tuple[int, ...]], float]:
+    """The front that pyaugmecon finds for a knapsack, and its seconds. `python` is the interpreter that has it."""
+    script = Path(__file__).with_name("pyaugmecon_knapsack.py")
+    with tempfile.TemporaryDirectory() as folder:  # it writes logs where it runs
+        output, _ = timed([os.path.abspath(python), str(script), os.path.abspath(knapsack)], folder)
+    answer = json.loads(output.splitlines()[-1])
+    return {tuple(point) for point in answer["points"]}, answer["seconds"]
+
+
+def _work(model: str, path: str, time_limit: float | None, plain: bool) -> dict[str, Any]:
+    network, started = load(model, path), time.perf_counter()
+    problem = build(network)
+    found: dict[str, Any] = {"build_seconds": time.perf_counter() - started, "columns": problem.model.NumVars}
+    if time_limit is None:
+        return found
+    result = solve(problem, solver="highs", time_limit=time_limit, plain=plain, progress=False)
+    # Where revenue is a constant, values and bounds are given as costs.
+    revenue = result.details.get("revenue")
+
+    def as_cost(value: float | None) -> float | None:
+        return value if revenue is None or value is None else revenue - value
+
+    return found | {
+        "status": result.status,
+        "value": as_cost(result.objectives.get(str(result.objective))),
+        "bound": as_cost(result.bound) if result.has_plan else None,
+        "solve_seconds": result.seconds,
+        "history": [[at, as_cost(value), as_cost(bound)] for at, value, bound in result.history if result.has_plan],
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(_work(*json.loads(sys.argv[1]))), flush=True)
+    os._exit(0)  # as the command does, without waiting for an engine that overran

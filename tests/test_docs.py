@@ -1,0 +1,91 @@
+"""The README and the manual: their examples run, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import clsc_lib as clsc
+from clsc_lib import models
+from clsc_lib.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = ["README.md", *sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "docs").rglob("*.md"))]
+
+
+def text(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text(page), flags=re.MULTILINE | re.DOTALL)
+
+
+def run_examples(page):
+    scope = {"__name__": "example"}
+    for block in blocks(page, "python"):
+        exec(compile(block, page, "exec"), scope)
+    return scope
+
+
+@pytest.fixture(autouse=True)
+def in_a_users_folder(tmp_path, monkeypatch):
+    shutil.copytree(clsc.DATA, tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CLSC_WORKERS", "1")
+    monkeypatch.setattr(models, "_registered", {})
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+def test_the_python_examples_run(page):
+    if page == "README.md":
+        assert main(["template", "green", "mine.xlsx"]) == 0
+    assert len(run_examples(page)) > 2
+
+
+@pytest.mark.parametrize("page", ["docs/command-line.md", "docs/inputs.md", "docs/your-network.md"])
+def test_the_commands_run(page):
+    commands = [shlex.split(line, comments=True) for line in blocks(page, "sh")[0].splitlines()]
+    assert [main(command[1:]) for command in commands] == [0] * len(commands)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_to_a_file_and_a_heading(page):
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), flags=re.MULTILINE)
+        return {re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings}
+
+    broken = []
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", re.sub(r"(?s)```.*?```", "", text(page))):
+        path = (ROOT / page).parent / file if file else ROOT / page
+        if not path.exists() or (anchor and anchor not in anchors(path)):
+            broken.append(f"{file}#{anchor}")
+    assert broken == []
+
+
+def test_a_sixth_model_gets_loading_solving_fronts_and_templates_for_nothing(capsys):
+    run_examples("docs/new-model.md")
+    assert main(["template", "batteries", "mine.xlsx"]) == main(["check", "batteries", "mine.xlsx"]) == 0
+    network = clsc.load("batteries", "mine.xlsx")
+    result = clsc.solve(network, solver="highs")
+    assert (result.objectives, result.open) == ({"cost": 120, "haulage": 200}, {"depots": ["North"]})
+    assert clsc.pareto(network).table[["cost", "haulage"]].to_numpy().tolist() == [[120, 200], [220, 0]]
+    assert main(["pareto", "batteries", "mine.xlsx", "--out", "front"]) == 0
+    assert len(clsc.load_result("front")) == 2
+    assert clsc.solve(network.scale("depots", "capacity", 0.25))["shortfalls"]["table"].str.contains("depots").any()
+
+
+def test_an_installed_package_can_offer_a_model(tmp_path, monkeypatch):
+    source = "\n".join(blocks("docs/new-model.md", "python")).partition("clsc.register")[0]
+    (tmp_path / "my_package.py").write_text(source, encoding="utf-8")
+    (record := tmp_path / "my_package-1.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: my_package\nVersion: 1\n")
+    (record / "entry_points.txt").write_text("[clsc.models]\nbatteries = my_package:MODEL\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert main(["template", "batteries", "mine"]) == main(["solve", "batteries", "mine"]) == 0
