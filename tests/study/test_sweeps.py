@@ -121,11 +121,11 @@ def test_the_key_covers_a_networks_tables_and_files_named_by_path():
 
 
 def test_the_key_covers_the_formulations_and_data_but_not_the_plots(tmp_path, monkeypatch, calls):
-    files = [tmp_path / name for name in ("lib/plots/maps.py", "lib/models/green.py", "data/demand.csv")]
+    files = [tmp_path / name for name in ("clsc_lib/plots/maps.py", "clsc_lib/models/green.py", "data/demand.csv")]
     for file in files:
         file.parent.mkdir(parents=True)
         file.write_text("1")
-    monkeypatch.setattr(keys, "PACKAGE", tmp_path / "lib")
+    monkeypatch.setattr(keys, "PACKAGE", tmp_path / "clsc_lib")
     monkeypatch.setattr(keys, "DATA", tmp_path / "data")
     computed = []
     for file in [files[0], *files]:
