@@ -10,7 +10,7 @@ import numpy as np
 from ..control import Control
 from ..engines.highs import Lp
 from ..form import TOLERANCE, Form, Outcome
-from .layout import NOWHERE, Layout, solve_part
+from .layout import NOWHERE, Layout, holding, solve_part
 from .pricing import PricedLp
 
 ROLE_GAP = 0.01  # of what the role's sites cost
@@ -29,12 +29,16 @@ def dive(lp: PricedLp, x: np.ndarray, layout: Layout, control: Control) -> Outco
         nodes = layout.role == role
         whole = sites & layout.touching(nodes)
         part = replace(lp.form, integer=whole)
-        brief = control.aside(min(ROLE_SECONDS, control.remaining / (2 * (len(roles) - done))), gap=0)
+        seconds = min(ROLE_SECONDS, control.remaining / (3 * (len(roles) - done)))
         options = {"mip_abs_gap": float(ROLE_GAP * np.abs(form.cost[whole]) @ x[whole]) + 1e-6}
         # The flows that do not touch the role are held, so what comes out still solves the relaxation.
         free = (layout.touching(nodes) & (lp.in_use | (lp.nearness < ROLE_LANES))) | ~layout.on_lane
-        unused = nodes & layout.idle(form.integer, x)
-        found = solve_part(part, x, free & ~layout.touching(unused), brief, start=False, **options)
+        likely = free & ~layout.touching(nodes & layout.idle(form.integer, x))
+        # The engine's first plans can be far off, and it may not get past them in the time, so it starts from ours.
+        first = _rounded(part, x, likely, control.aside(seconds))
+        found = Outcome(first, form.value(first)) if part.holds(first) else Outcome()
+        brief = control.aside(seconds, gap=0)
+        found = found.merge(solve_part(part, first, likely, brief, start=found.x is not None, **options))
         for columns in free, np.ones_like(free):
             if found.x is None and not control.stopped:
                 found = solve_part(part, x, columns, control.aside(), start=False, mip_max_improving_sols=1)
@@ -49,16 +53,28 @@ def dive(lp: PricedLp, x: np.ndarray, layout: Layout, control: Control) -> Outco
 
 
 def _whole_lanes(form: Form, x: np.ndarray, layout: Layout, control: Control) -> Outcome:
-    """With the sites chosen, round up the lanes' own binaries, the fullest first, and let the flows gather on them."""
+    """With the sites chosen, round the lanes' own binaries, and let the flows gather on them."""
     unused = layout.touching(layout.idle(form.integer, x))
     unused[~unused] = (layout.restricted(~unused).nearness() >= LAST_LANES) & (x[~unused] == 0)
-    held = replace(form, lower=np.where(unused, x, form.lower), upper=np.where(unused, x, form.upper))
+    point = _rounded(form, x, ~unused, control)
+    # If that was cut short, the engine rounds the rest: first for the flows as they are, then letting those move.
+    late = replace(control.aside(gap=1e-3), deadline=control.deadline + 2.0)
+    for free in form.integer | (layout.tail == NOWHERE), ~unused:
+        found = solve_part(form, point, free, late, start=False, mip_max_improving_sols=3)
+        if found.x is not None:
+            return Outcome(found.x, found.value)
+    return Outcome()
+
+
+def _rounded(form: Form, x: np.ndarray, free: np.ndarray, control: Control) -> np.ndarray:
+    """Round up the free binaries, the fullest first, solving the LP again each time. Some stay split if it is stuck."""
+    held = holding(form, x, free)
     small, columns = held.reduced()
     lp, point = Lp(small), x[columns]
-    while (
-        not control.stopped
-        and (split := np.flatnonzero(small.integer & (np.abs(point - np.round(point)) > TOLERANCE))).size
-    ):
+    while not control.stopped:
+        split = np.flatnonzero(small.integer & (np.abs(point - np.round(point)) > TOLERANCE))
+        if not split.size:
+            break
         fullest = split[np.argsort(-point[split])[: 1 + len(split) // BATCHES]]
         for chosen, value in (fullest, 1), (fullest[:1], 1), (fullest[:1], 0):
             lp.set_bounds(chosen, value, value)
@@ -68,10 +84,4 @@ def _whole_lanes(form: Form, x: np.ndarray, layout: Layout, control: Control) ->
         if found.x is None:
             break
         point = found.x
-    # If that was cut short, the engine rounds the rest: first for the flows as they are, then letting those move.
-    late = replace(control.aside(gap=1e-3), deadline=control.deadline + 2.0)
-    for free in form.integer | (layout.tail == NOWHERE), ~unused:
-        found = solve_part(form, held.expand(columns, point), free, late, start=False, mip_max_improving_sols=3)
-        if found.x is not None:
-            return Outcome(found.x, found.value)
-    return Outcome()
+    return held.expand(columns, point)

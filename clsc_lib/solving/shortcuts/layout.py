@@ -93,11 +93,15 @@ class Layout:
         return found
 
 
+def holding(form: Form, x: np.ndarray, free: np.ndarray) -> Form:
+    return replace(form, lower=np.where(free, form.lower, x), upper=np.where(free, form.upper, x))
+
+
 def solve_part(
     form: Form, x: np.ndarray, free: np.ndarray, control: Control, start: bool, **options: object
 ) -> Outcome:
     """Solve for the `free` columns, with the others held as in x. The bound holds for this part alone."""
-    held = replace(form, lower=np.where(free, form.lower, x), upper=np.where(free, form.upper, x))
+    held = holding(form, x, free)
     small, columns = held.reduced()
     # These parts are many and small, and these steps of HiGHS cost more on them than they save.
     brisk = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 1}
