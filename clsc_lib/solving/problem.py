@@ -75,13 +75,9 @@ class Problem:
 
     def _set_objective(self, model: gp.Model, name: str) -> None:
         objective = self._objective(name)
-        sign, quadratic = objective.sign, objective.quadratic
-        model.setMObjective(
-            None if quadratic is None else sign * quadratic,
-            sign * objective.cost,
-            sign * objective.offset,
-            sense=int(sign),
-        )
+        sign = objective.sign
+        quadratic: Any = None if objective.quadratic is None else sign * objective.quadratic
+        model.setMObjective(quadratic, sign * objective.cost, sign * objective.offset, sense=int(sign))
         model.update()
 
     def _objective(self, name: str) -> Objective:

@@ -1,5 +1,7 @@
 """Networks drawn from the ranges of the paper's Tables 1-3. Its own draw is not published."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -24,7 +26,7 @@ def generate(size: int, seed: int, printed_collection_cost: bool = False) -> Net
     sets = {role: [f"{letter}{n + 1}" for n in range(count)] for role, (letter, count) in counts.items()}
     sites = [site for names in sets.values() for site in names]
     locations = pd.DataFrame({"site": sites, "x": draw(0, 100, len(sites)), "y": draw(0, 100, len(sites))})
-    arrays = {
+    arrays: dict[str, dict[str, Any]] = {
         "products": {
             "make_cost": draw(13.5, 16.5, 3),
             "recovery_saving": draw(6.3, 7.7, 3),

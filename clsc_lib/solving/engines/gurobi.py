@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cache
+from typing import Any
 
 import gurobipy as gp
 import numpy as np
@@ -60,13 +61,14 @@ def run(form: Form, control: Control, start: np.ndarray | None, model: gp.Model)
     if np.any(form.lower > form.upper):
         return INFEASIBLE
     with model.copy() as copy:
-        x = gp.MVar.fromlist(copy.getVars())
+        x: Any = gp.MVar.fromlist(copy.getVars())
         x.LB, x.UB = form.lower, form.upper
         added = slice(model.NumConstrs, None)
         for sense, side in (">", form.row_lower[added]), ("<", form.row_upper[added]):
             if (finite := np.flatnonzero(np.isfinite(side))).size:
                 copy.addMConstr(form.matrix[added][finite], x, sense, side[finite])
-        copy.setMObjective(form.quadratic, form.cost, form.offset, sense=GRB.MINIMIZE)
+        quadratic: Any = form.quadratic  # gurobipy's stubs allow neither None nor a sparse matrix
+        copy.setMObjective(quadratic, form.cost, form.offset, sense=GRB.MINIMIZE)
         if start is not None:
             x.Start = start
         copy.Params.OutputFlag = 0

@@ -34,7 +34,7 @@ class Layout:
         tail, head = np.full((2, problem.model.NumVars), NOWHERE)
         for block in blocks(network.schema):
             at = block.of(columns)
-            grid = np.indices(at.shape, sparse=True)
+            grid: tuple[np.ndarray, ...] = np.indices(at.shape, sparse=True)
             if ends := [first[axis] + cell for axis, cell in zip(block.axes, grid, strict=True) if axis in first]:
                 tail[at], head[at] = ends[0], ends[-1]
         nodes = sum(counts.values())

@@ -51,11 +51,8 @@ class Pool:
         _, self.rule, rows = np.unique(mark, return_inverse=True, return_counts=True)
         self.is_shared = has_flow & (rows[self.rule] == 1)  # such as a capacity for all products together
         add = sparse.csr_array((np.ones(len(mark)), (self.rule, np.arange(len(mark)))))
-        bounds = (
-            add @ whole.row_lower,
-            add @ whole.row_upper,
-            *(np.bincount(self.group, b) for b in (whole.lower, whole.upper)),
-        )
+        lower, upper = np.bincount(self.group, whole.lower), np.bincount(self.group, whole.upper)
+        bounds = add @ whole.row_lower, add @ whole.row_upper, lower, upper
         self.guide = Form(add @ matrix, *bounds, whole.integer[self.kept], whole.cost @ spread, whole.offset)
 
     def priced(self, x: np.ndarray, layout: Layout, control: Control) -> Outcome:
