@@ -35,7 +35,7 @@ def add_capacities(problem: NetworkProblem) -> None:
         ("recover (6)", flows["recovery"].sum(axis=0), "plants", ("plant_capacity", "recover_capacity")),
         ("collect (7)", flows["return"].sum(axis=0), "collection", ("collection_capacity", "capacity")),
     ):
-        available = usable(data(*column), most) * problem.open[role].reshape(-1, 1)
+        available = usable(data(*column), most) * problem.open[role].reshape((-1, 1))
         problem.limit(f"capacity to {rule}", used, available, (role, "product"), column)
 
 
