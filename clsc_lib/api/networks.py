@@ -13,10 +13,9 @@ from ..formulation import NetworkProblem
 from ..formulation.problem import Problem
 from ..memory import check_room, explaining_memory
 from ..models import lookup
-from ..models.model import ModelProblem
+from ..models.model import ModelProblem, SparseModelProblem
 from ..network import Network
 from ..network.schema import Schema
-from ..network.sets import count_columns
 
 
 def load(model: str, source: Any, settings: Mapping[str, Any] | None = None) -> Network:
@@ -43,9 +42,10 @@ def build(network: Network, **options: Any) -> NetworkProblem:
         raise InputError(f"Expected a network, from `load` or `generate`, and got {type(network).__name__}.")
     model = lookup(network.schema.name)
     _check_options(model.formulate, options, given=1)
-    check_room(count_columns(network.schema, network.sets))
+    check_room(network.count_columns())
     with _collector_paused():
-        problem = ModelProblem(model, network, options)
+        kind = SparseModelProblem if network.is_sparse else ModelProblem
+        problem = kind(model, network, options)
     problem.mark_built()
     return problem
 

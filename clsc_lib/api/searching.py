@@ -19,7 +19,6 @@ from ..memory import ADVICE, check_room, explaining_memory
 from ..models import lookup
 from ..models.model import Model
 from ..network import Network
-from ..network.sets import count_columns
 from ..results.front import Front
 from ..results.result import Result
 from ..solving.control import Control, default_progress
@@ -162,7 +161,7 @@ def _encode(network: Network, polish: bool) -> tuple[Model, Encoding]:
         )
     if polish:  # which builds the model, and only after the search
         advice = f"{ADVICE} A search with --no-polish (in Python, polish=False) builds no model."
-        check_room(count_columns(network.schema, network.sets), advice)
+        check_room(network.count_columns(), advice)
     return model, model.encode(network)
 
 

@@ -25,7 +25,6 @@ from ..results.audited_session import AuditedSession
 from ..results.front import Front
 from ..results.loading import read_result
 from ..results.result import Result
-from ..solving.engines.gurobi import chosen
 from ..solving.polish import POLISH_SECONDS
 from ..solving.session import check_time_limit
 from .networks import as_problem, schema_of
@@ -65,8 +64,8 @@ def solve(
     check_time_limit(time_limit)
     with as_problem(problem) as built:
         session = open_session(built, solver=solver, gap=gap, threads=threads, plain=plain, progress=progress, log=log)
-        time_limit = time_limit or chosen(built.model, "TimeLimit")
-        weights = {objective or next(iter(built.objectives)): 1.0}
+        time_limit = time_limit or built.parameter("TimeLimit")
+        weights = {objective or built.objective_names[0]: 1.0}
         asked = what_if(session, force_open, force_shut, max_open, caps)
         session.form = asked.restrict(session.form)
         held = read_design(built, design)

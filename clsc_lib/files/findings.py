@@ -63,7 +63,7 @@ def shown(value: Any) -> str:
 class Log:
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
-    warned_of: set[str] = field(default_factory=set)  # places whose warnings the user has had already
+    warned_of: set[str] = field(default_factory=set)  # places whose warnings the user has had already, and such causes
 
     def error(self, where: str, cause: str, row: Any = None, column: str | None = None, value: Any = None) -> None:
         self.errors.append(_finding(where, cause, row, column, value))

@@ -1,8 +1,10 @@
-"""A matrix of distances, with names on both edges, read as a list of from, to and distance."""
+"""A matrix with names on both edges, read as a list of from, to and a `value`: DISTANCES or COSTS.
+
+Distances have the same places on both edges, which shows how the matrix was written. Costs need not.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,82 +13,88 @@ import pandas as pd
 from .cells import is_blank, label
 from .findings import Log
 from .headers import count_filled, count_named, is_saved_index, rows_under, top_rows
-from .names import misspelt
+from .names import misspelt, squash
 from .numbers import is_number, readings
 from .sheets import Grid, Sheet
 from .writing import unprotect
 
-_EITHER_WAY = "the columns from, to and distance, or a matrix with the names on both edges"
+DISTANCES = "distance"
+COSTS = "unit_cost"
 _STRUCK_OUT = ["-", "–", "—", "x", "X"]  # as people mark the diagonal
 
 
-def grid_is_matrix(grid: Grid, columns: Sequence[str]) -> bool:
-    """Whether no row is the header of a list with these columns."""
-    return not any(count_named(row, columns) >= 2 or _heads_a_list(row, columns) for row in top_rows(grid).values())
+def grid_is_matrix(grid: Grid, value: str) -> bool:
+    """Whether no row is the header of a list."""
+    return not any(_heads_a_list(row, value) for row in top_rows(grid).values())
 
 
-def frame_is_matrix(frame: pd.DataFrame, columns: Sequence[str]) -> bool:
-    return not frame.empty and not _heads_a_list([*frame.index.names, *frame.columns], columns)
+def frame_is_matrix(frame: pd.DataFrame, value: str) -> bool:
+    return not frame.empty and not _heads_a_list([*frame.index.names, *frame.columns], value)
 
 
-def matrix_from_grid(grid: Grid, log: Log) -> Sheet | None:
-    return _read_matrix(grid, top_rows(grid), log)
+def matrix_from_grid(grid: Grid, value: str, log: Log) -> Sheet | None:
+    return _read_matrix(grid, top_rows(grid), value, log)
 
 
-def matrix_from_frame(where: str, frame: pd.DataFrame, log: Log) -> Sheet | None:
+def matrix_from_frame(where: str, frame: pd.DataFrame, value: str, log: Log) -> Sheet | None:
     """The names down the edge are the index or, if that only counts the rows, the first column."""
     rows = {0: [None, *frame.columns]}
     for number, row in enumerate(frame.itertuples(name=None), 1):
         rows[number] = list(row)
-    if isinstance(frame.index, pd.RangeIndex) and not pd.api.types.is_numeric_dtype(frame.iloc[:, 0]):
+    starts_with_names = squash(frame.columns[0]) == "from" or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0])
+    if isinstance(frame.index, pd.RangeIndex) and starts_with_names:
         rows = {number: row[1:] for number, row in rows.items()}
-    return _read_matrix(Grid(where, rows), {0: rows[0]}, log)
+    return _read_matrix(Grid(where, rows), {0: rows[0]}, value, log)
 
 
-def _heads_a_list(row: list[Any], columns: Sequence[str]) -> bool:
-    """Whether a row names two of the columns, however misspelt."""
-    meant = {misspelt(cell, columns) for cell in row[:10]}
-    return len(meant - {None}) >= 2
+def _heads_a_list(row: list[Any], value: str) -> bool:
+    """Whether a row names two of the columns: for distances, which are a list as often as not, however misspelt."""
+    columns = ("from", "to", value)
+    meant = {misspelt(cell, columns) for cell in row[:10]} if value == DISTANCES else set()
+    return count_named(row, columns) >= 2 or len(meant - {None}) >= 2
 
 
-def _read_matrix(grid: Grid, top: dict[int, list[Any]], log: Log) -> Sheet | None:
+def _read_matrix(grid: Grid, top: dict[int, list[Any]], value: str, log: Log) -> Sheet | None:
     """A row for each filled cell. The upper edge is one of the rows `top`."""
+    is_square = value == DISTANCES
+    either_way = f"the columns from, to and {value}, or a matrix with the names on both edges"
     header = _find_upper_edge(top)
     if header is None:
-        log.error(grid.where, f"give {_EITHER_WAY}")
+        log.error(grid.where, f"give {either_way}")
         return None
     frame = rows_under(grid, header, log)
     filled = ~frame.map(is_blank).to_numpy(dtype=bool)
     used = np.flatnonzero(filled.any(axis=0)).tolist()
     if len(used) < 2:
-        log.error(grid.where, f"give {_EITHER_WAY}")
+        log.error(grid.where, f"give {either_way}")
         return None
 
     titles = np.array([label(cell) for cell in top[header]] + [""] * frame.shape[1], dtype=object)
-    if _starts_with_saved_index(frame, titles, used):
+    if is_square and _starts_with_saved_index(frame, titles, used):
         used.pop(0)
     edge = used[0]
     body = np.array(used[1:], dtype=int)
     names = frame[edge].map(label).to_numpy(dtype=object)
     if titles[edge] == names[0] != "" and len(top[header]) == frame.shape[1] - 1:  # R writes no cell for the corner
         titles = np.roll(titles, 1)
-    if all(map(is_number, titles[body])) and set(titles[body]).isdisjoint(names):
-        log.error(grid.where, f"there is no header. Give {_EITHER_WAY}", header)
+    if is_square and all(map(is_number, titles[body])) and set(titles[body]).isdisjoint(names):
+        log.error(grid.where, f"there is no header. Give {either_way}", header)
         return None
-    _compare_edges(names, titles[body], grid.where, header, log)
+    if is_square:
+        _compare_edges(names, titles[body], grid.where, header, log)
 
     row, within_body = np.nonzero(filled[:, body])
     column = body[within_body]
     cells = frame.to_numpy(dtype=object)[row, column]
-    lanes = pd.DataFrame({"from": frame[edge].to_numpy()[row], "to": titles[column], "distance": cells}, dtype=object)
+    lanes = pd.DataFrame({"from": frame[edge].to_numpy()[row], "to": titles[column], value: cells}, dtype=object)
     lanes.index = pd.MultiIndex.from_arrays([frame.index[row], [unprotect(title) for title in titles[column]]])
 
     rank = {name: position for position, name in enumerate(dict.fromkeys(names))}
     row_rank = np.array([rank[name] for name in names])[row]
     column_rank = np.array([rank.get(title, -1) for title in titles])[column]
     side = np.sign(column_rank - row_rank)  # 1 above the diagonal, -1 below it
-    keep = (side != 0) | ~lanes["distance"].isin(_STRUCK_OUT).to_numpy()
-    if len(rank) > 2 and (column_rank >= 0).all():
+    keep = (side != 0) | ~lanes[value].isin(_STRUCK_OUT).to_numpy()
+    if is_square and len(rank) > 2 and (column_rank >= 0).all():
         padded = _half_of_zeros(cells, side)
         if padded is not None:
             keep &= side != padded
@@ -99,7 +107,8 @@ def _find_upper_edge(top: dict[int, list[Any]]) -> int | None:
     """The first row that is as full as any, but for its corner."""
     widest = max(map(count_filled, top.values()))
     for number, row in top.items():
-        if count_filled(row) >= max(2, widest - 1):
+        heads_one_column = widest == len(row) == 2 and is_blank(row[0]) and count_filled(row) == 1
+        if count_filled(row) >= max(2, widest - 1) or heads_one_column:
             return number
     return None
 

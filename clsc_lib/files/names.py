@@ -44,3 +44,9 @@ def suggest(name: object, known: Iterable[str]) -> str:
 
 def _by_squashed(names: Iterable[str]) -> dict[str, str]:
     return {squash(name): name for name in names}
+
+
+def some(names: Iterable[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

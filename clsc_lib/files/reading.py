@@ -11,7 +11,7 @@ import pandas as pd
 from .findings import Log, refusal
 from .headers import table_from_frame, table_from_grid
 from .limits import check_cells, check_file
-from .matrices import frame_is_matrix, grid_is_matrix, matrix_from_frame, matrix_from_grid
+from .matrices import COSTS, DISTANCES, frame_is_matrix, grid_is_matrix, matrix_from_frame, matrix_from_grid
 from .names import match, misspelt
 from .sheets import Grid, Sheet
 from .swapping import recover
@@ -25,20 +25,25 @@ ColumnNames = Mapping[str, Sequence[str]]  # by the name of their table
 
 
 def read_sheets(
-    source: Path | Mapping[str, Any], tables: ColumnNames, encoding: str | None, log: Log
+    source: Path | Mapping[str, Any],
+    tables: ColumnNames,
+    encoding: str | None,
+    log: Log,
+    cost_matrices: Collection[str] = (),
 ) -> dict[str, Sheet | None]:
     """Those of the tables that are there. None stands for one that could not be read.
 
-    The table `distances` may be a matrix, and among DataFrames the table `settings` may be a dict.
+    The table `distances` and the `cost_matrices` may be matrices. Among DataFrames, `settings` may be a dict.
     """
+    matrices = {"distances": DISTANCES} | dict.fromkeys(cost_matrices, COSTS)
     if isinstance(source, Mapping):
-        return _read_frames(source, tables, log)
+        return _read_frames(source, tables, matrices, log)
     sheets: dict[str, Sheet | None] = {}
     for name, grid in _read_grids(source, tables, encoding, log).items():
         if grid is None:
             sheets[name] = None
         elif grid.rows:
-            sheets[name] = _sheet_from_grid(grid, name, tables[name], log)
+            sheets[name] = _sheet_from_grid(grid, tables[name], matrices.get(name), log)
         else:
             log.warn(grid.where, "there is nothing in it, so it counts as left out")
     return sheets
@@ -66,11 +71,11 @@ def _read_grids(source: Path, tables: ColumnNames, encoding: str | None, log: Lo
     return grids
 
 
-def _sheet_from_grid(grid: Grid, name: str, columns: Sequence[str], log: Log) -> Sheet | None:
+def _sheet_from_grid(grid: Grid, columns: Sequence[str], matrix: str | None, log: Log) -> Sheet | None:
     width = max(map(len, grid.rows.values()))
     check_cells(grid.where, len(grid.rows) * width)
-    if name == "distances" and grid_is_matrix(grid, columns):
-        return matrix_from_grid(grid, log)
+    if matrix and grid_is_matrix(grid, matrix):
+        return matrix_from_grid(grid, matrix, log)
     return table_from_grid(grid, columns, log)
 
 
@@ -139,7 +144,7 @@ def _read_bytes(files: Collection[Path], log: Log) -> dict[str, bytes]:
     return contents
 
 
-def _read_frames(source: Mapping[str, Any], tables: ColumnNames, log: Log) -> dict[str, Sheet | None]:
+def _read_frames(source: Mapping[str, Any], tables: ColumnNames, matrices: Mapping[str, str], log: Log) -> dict[str, Sheet | None]:
     places = {title: f"table {title}" for title, frame in source.items() if frame is not None}
     sheets: dict[str, Sheet | None] = {}
     for name, title in _choose(places, tables, log).items():
@@ -149,8 +154,8 @@ def _read_frames(source: Mapping[str, Any], tables: ColumnNames, log: Log) -> di
         if not isinstance(frame, pd.DataFrame):
             log.error(places[title], f"a table must be a DataFrame, not {type(frame).__name__}")
             sheets[name] = None
-        elif name == "distances" and frame_is_matrix(frame, tables[name]):
-            sheets[name] = matrix_from_frame(places[title], frame, log)
+        elif name in matrices and frame_is_matrix(frame, matrices[name]):
+            sheets[name] = matrix_from_frame(places[title], frame, matrices[name], log)
         else:
             sheets[name] = table_from_frame(places[title], frame, log)
     return sheets

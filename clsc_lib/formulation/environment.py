@@ -22,7 +22,8 @@ def _environment(process: int) -> gp.Env:
     except gp.GurobiError as error:
         raise SolverError(
             f"Gurobi will not start: {error}\n"
-            "Models are built with gurobipy whichever engine solves them, so it needs a licence in force. "
+            "The papers' models are built with gurobipy whichever engine solves them, and so are `problem.model` and "
+            "exported files. That needs a licence in force. "
             "`pip install --upgrade gurobipy` brings a new free one. If you have a gurobi.lic of your own, renew it, "
             "or move it away and unset GRB_LICENSE_FILE. Academic licences are free."
         ) from None

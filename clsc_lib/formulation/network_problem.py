@@ -11,17 +11,21 @@ from typing import Any
 
 import gurobipy as gp
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..errors import unknown
 from ..network import Network
 from .environment import environment
-from .plan import Plan, blocks
+from .plan import Axes, Plan, blocks, labels_at, stack
 from .problem import Problem
 from .standard_form import StandardForm
 
 
 def indices(items: Any) -> np.ndarray:
     """The column of each variable of an MVar, or the row of each of an MConstr. Both must be whole, not slices."""
+    if isinstance(items, np.ndarray):  # they are numbers still, in a problem whose model has not been made
+        return items
     size = math.prod(items.shape)
     if not size:
         return np.zeros(items.shape, dtype=int)
@@ -31,14 +35,21 @@ def indices(items: Any) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Rows:
-    """A family of rows, one for each label of each axis. `data` is the table and column that it enforces."""
+    """A family of rows, one for each label of each axis or of its `cells`. It enforces the table and column `data`."""
 
     name: str
-    rows: gp.MConstr
+    rows: Any  # an MConstr or, until a sparse problem has its model, their numbers
     axes: tuple[str, ...]
     data: tuple[str, str] | None
     is_capacity: bool
     load: np.ndarray | None = None  # the most that each row of a capacity has use for
+    estimated: np.ndarray | None = None  # the rows whose load is not proven
+    cells: pd.DataFrame | None = None
+    is_policy: bool = False  # a limit that the user chose, and might relax
+
+    @property
+    def over(self) -> Axes:
+        return self.axes if self.cells is None else self.cells
 
 
 class NetworkProblem(Problem):
@@ -48,11 +59,8 @@ class NetworkProblem(Problem):
     """
 
     def __init__(self, network: Network) -> None:
-        super().__init__(gp.Model(network.schema.name, env=environment()))
         self.network = network
-        self.open: dict[str, gp.MVar] = {}
-        self.flows: dict[str, gp.MVar] = {}
-        self.other: dict[str, gp.MVar] = {}
+        self._numbers = {}
         self.rows: dict[str, Rows] = {}
         # Objectives that only bound their true value from the worse side until they are optimised, as max(0, ·) does.
         self.loose: set[str] = set()
@@ -62,7 +70,18 @@ class NetworkProblem(Problem):
         self.rewards_waste: set[str] = set()
         # The formulation's own rows and bounds, before the user changed any. None until `mark_built`.
         self.built: StandardForm | None = None
-        for block in blocks(network.schema):
+        # The row and column of each entry that stands in for no limit, where no limit on the load is proven.
+        self.ceilings = np.zeros((0, 2), dtype=int)
+        self._begin()
+
+    def _begin(self) -> None:
+        """Make the plan's variables."""
+        network = self.network
+        super().__init__(gp.Model(network.schema.name, env=environment()))
+        self.open: dict[str, gp.MVar] = {}
+        self.flows: dict[str, gp.MVar] = {}
+        self.other: dict[str, gp.MVar] = {}
+        for block in blocks(network):
             shape = network.shape(*block.axes)
             upper: Any = 1.0 if block.binary else np.inf
             if block.kind == "flows":
@@ -125,14 +144,24 @@ class NetworkProblem(Problem):
             other={name: indices(variables) for name, variables in self.other.items()},
         )
 
+    def variables(self, table: str) -> pd.DataFrame:
+        """The labels and the gurobipy `variable` of each decision that a result's table, such as flows, could hold."""
+        chosen = [block for block in blocks(self.network) if block.table == table]
+        if not chosen:
+            raise unknown("table", table, dict.fromkeys(block.table for block in blocks(self.network)))
+        self.model.update()
+        every = np.array(self.model.getVars(), dtype=object)
+        columns = self.columns()
+        frames = [block.tidy(self.network, np.array(True), variable=every[block.of(columns)]) for block in chosen]
+        return stack(frames, last=("variable",))
+
     def surplus_columns(self) -> np.ndarray:
         return np.concatenate([np.zeros(0, dtype=int), *(indices(each).ravel() for each in self.surplus)])
 
     def helper_columns(self) -> np.ndarray:
         """The formulation's own columns that are no part of a plan. They come after the schema's."""
         assert self.built is not None
-        planned = sum(each.size for kind in (self.open, self.flows, self.other) for each in kind.values())
-        return np.arange(planned, len(self.built.cost))
+        return np.arange(self.network.count_columns(), len(self.built.cost))
 
     def like_columns(self) -> list[np.ndarray]:
         return [indices(each).ravel() for kind in (self.flows, self.other) for each in kind.values()]
@@ -141,8 +170,7 @@ class NetworkProblem(Problem):
         for family in self.rows.values():
             rows = indices(family.rows).ravel()
             if rows.size and 0 <= rows[0] <= row <= rows[-1]:
-                cell = np.unravel_index(row - rows[0], self.network.shape(*family.axes)) if family.axes else ()
-                labels = ", ".join(self.network.sets[axis][n] for axis, n in zip(family.axes, cell, strict=True))
+                labels = ", ".join(labels_at(self.network, family.over, row - rows[0]))
                 source = ".".join(family.data) if family.data else f"the rule '{family.name}'"
                 return f"{source} ({labels})" if labels else source
         return super().describe_row(row)
@@ -171,9 +199,12 @@ class NetworkProblem(Problem):
         parts = "row_lower", "row_upper", "lower", "upper", "integer"
         return all(np.array_equal(getattr(form, part), getattr(self.built, part)) for part in parts)
 
-    def _names(self, stem: str, axes: tuple[str, ...], count: int) -> list[str]:
+    def _names(self, stem: str, axes: Axes, count: int) -> list[str]:
         stem = re.sub(r"\W+", "_", stem, flags=re.ASCII).strip("_")
-        if not axes:
+        if isinstance(axes, pd.DataFrame) and axes.shape[1]:
+            spelt = [np.array(_portable(cells.cat.categories))[cells.cat.codes] for _, cells in axes.items()]
+            return [f"{stem}({','.join(key)})" for key in zip(*spelt, strict=True)]
+        if isinstance(axes, pd.DataFrame) or not axes:
             return [f"{stem}({n})" for n in range(count)]
         labels = [_portable(self.network.sets[axis]) for axis in axes]
         return [f"{stem}({','.join(key)})" for key in itertools.product(*labels)]
@@ -182,14 +213,18 @@ class NetworkProblem(Problem):
         variables = copy.getVars()
         rows = copy.getConstrs()
         columns = self.columns()
-        for block in blocks(self.network.schema):
+        taken = set()
+        for number, block in enumerate(blocks(self.network), 1):
             at = block.of(columns).ravel()
             stem = f"open_{block.name}" if block.kind == "open" else block.name
-            copy.setAttr("VarName", [variables[j] for j in at], self._names(stem, block.axes, at.size))
+            if stem in taken or not re.fullmatch(r"[A-Za-z]\w{0,60}", stem, flags=re.ASCII):  # a name of the user's
+                stem = f"{block.kind}_{number}"
+            taken.add(stem)
+            copy.setAttr("VarName", [variables[j] for j in at], self._names(stem, block.over, at.size))
         for family in self.rows.values():
             at = indices(family.rows).ravel()
             if at.size and at[0] >= 0:  # not removed by the user
-                copy.setAttr("ConstrName", [rows[i] for i in at], self._names(family.name, family.axes, at.size))
+                copy.setAttr("ConstrName", [rows[i] for i in at], self._names(family.name, family.over, at.size))
         copy.update()
 
 

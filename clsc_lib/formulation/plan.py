@@ -1,8 +1,8 @@
-"""A plan's decisions as dense arrays, and the tidy tables that they become and are read back from."""
+"""A plan's decisions as arrays, and the tidy tables that they become and are read back from."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,14 +10,16 @@ import pandas as pd
 
 from ..errors import InputError, unknown
 from ..network import Network
-from ..network.schema import Schema
+from ..network.cells import as_text, positions
 
 DUST = 1e-14  # a smaller share of a plan's largest amount is rounding
+
+Axes = tuple[str, ...] | pd.DataFrame  # the sets along a dense array, or the cell of each entry of a sparse one
 
 
 @dataclass
 class Plan:
-    """Arrays by role, by leg and by decision, with the axes that the schema gives each."""
+    """Arrays by role, by leg and by decision, with the axes that the schema gives each or along its cells."""
 
     open: dict[str, np.ndarray] = field(default_factory=dict)
     flows: dict[str, np.ndarray] = field(default_factory=dict)
@@ -27,8 +29,8 @@ class Plan:
     def zeros(cls, network: Network) -> Plan:
         """The plan in which nothing opens and nothing moves."""
         plan = cls()
-        for block in blocks(network.schema):
-            getattr(plan, block.kind)[block.name] = np.zeros(network.shape(*block.axes))
+        for block in blocks(network):
+            getattr(plan, block.kind)[block.name] = np.zeros(shape_of(network, block.over))
         return plan
 
     def read(self, x: np.ndarray) -> Plan:
@@ -50,31 +52,67 @@ class Block:
     binary: bool
     table: str
     tag: str | None  # the column that holds `name`, in a table that several blocks share
+    cells: pd.DataFrame | None  # in a sparse network, in place of the axes
+
+    @property
+    def over(self) -> Axes:
+        return self.axes if self.cells is None else self.cells
 
     def of(self, plan: Plan) -> np.ndarray:
         return getattr(plan, self.kind)[self.name]
 
+    def tidy(self, network: Network, where: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
+        """Its part of its table."""
+        frame = tidy(network, self.over, where, **columns)
+        if self.tag:
+            frame.insert(0, self.tag, pd.array([self.name] * len(frame), dtype="str"))
+        return frame
 
-def blocks(schema: Schema) -> Iterator[Block]:
+
+def blocks(network: Network) -> Iterator[Block]:
+    def block(kind: str, name: str, axes: tuple[str, ...], binary: bool, table: str, tag: str | None) -> Block:
+        return Block(kind, name, axes, binary, table, tag, network.cells(kind, name))
+
+    schema = network.schema
     for role in schema.roles:
         if role.opens is not None:
-            yield Block("open", role.name, (role.name, *role.opens), True, "sites", "table")
+            yield block("open", role.name, (role.name, *role.opens), True, "sites", "table")
     for leg in schema.legs:
-        yield Block("flows", leg.name, (leg.source, leg.target, *leg.axes), False, "flows", "leg")
+        yield block("flows", leg.name, (leg.source, leg.target, *leg.axes), False, "flows", "leg")
     for decision in schema.decisions:
-        yield Block("other", decision.name, decision.axes, decision.binary, decision.name, None)
+        table, tag = decision.shares or (decision.name, None)
+        yield block("other", decision.name, decision.axes, decision.binary, table, tag)
 
 
-def tidy(network: Network, axes: tuple[str, ...], where: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
+def shape_of(network: Network, axes: Axes) -> tuple[int, ...]:
+    return (len(axes),) if isinstance(axes, pd.DataFrame) else network.shape(*axes)
+
+
+def keys_of(network: Network, axes: Axes) -> tuple[str, ...]:
+    return tuple(axes.columns) if isinstance(axes, pd.DataFrame) else network.schema.key_columns(axes)
+
+
+def labels_at(network: Network, axes: Axes, position: int) -> list[str]:
+    """Of one entry of an array, counted in C order."""
+    if isinstance(axes, pd.DataFrame):
+        return [label for label in axes.iloc[position] if label]
+    cell = np.unravel_index(position, network.shape(*axes)) if axes else ()
+    return [network.sets[axis][n] for axis, n in zip(axes, cell, strict=True)]
+
+
+def tidy(network: Network, axes: Axes, where: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
     """A row for each true cell of `where`, with its labels and its value in each of `columns`."""
-    shape = network.shape(*axes)
+    shape = shape_of(network, axes)
     where = np.broadcast_to(where, shape)
+    amounts = {name: np.broadcast_to(values, shape)[where] for name, values in columns.items()}
+    if isinstance(axes, pd.DataFrame):
+        return as_text(axes[where]).assign(**amounts)
     cells = np.argwhere(where)
     keys = {
         key: pd.array(np.array(network.sets[axis], dtype=object)[cells[:, n]], dtype="str")
         for n, (key, axis) in enumerate(zip(network.schema.key_columns(axes), axes, strict=True))
     }
-    return pd.DataFrame(keys | {name: np.broadcast_to(values, shape)[where] for name, values in columns.items()})
+    return pd.DataFrame(keys | amounts)
 
 
 def stack(frames: list[pd.DataFrame], last: tuple[str, ...] = ()) -> pd.DataFrame:
@@ -84,7 +122,7 @@ def stack(frames: list[pd.DataFrame], last: tuple[str, ...] = ()) -> pd.DataFram
 
 
 def largest_amount(network: Network, plan: Plan) -> float:
-    amounts = (np.abs(block.of(plan)) for block in blocks(network.schema) if not block.binary)
+    amounts = (np.abs(block.of(plan)) for block in blocks(network) if not block.binary)
     return max((float(each.max(initial=0, where=np.isfinite(each))) for each in amounts), default=0.0)
 
 
@@ -92,22 +130,28 @@ def to_tables(network: Network, plan: Plan) -> dict[str, pd.DataFrame]:
     """`sites`, `flows` and a table for each other decision. Zeros and shut sites have no row."""
     parts: dict[str, list[pd.DataFrame]] = {}
     dust = DUST * largest_amount(network, plan)
-    for block in blocks(network.schema):
+    for block in blocks(network):
         values = np.asarray(block.of(plan), dtype=float)
         if block.binary:
-            frame = tidy(network, block.axes, values > 0.5)
+            frame = block.tidy(network, values > 0.5)
         else:
-            frame = tidy(network, block.axes, ~(np.abs(values) <= dust), quantity=values)
-        if block.tag:
-            frame.insert(0, block.tag, pd.array([block.name] * len(frame), dtype="str"))
+            frame = block.tidy(network, ~(np.abs(values) <= dust), quantity=values)
         parts.setdefault(block.table, []).append(frame)
     return {name: stack(frames, last=("quantity",)) for name, frames in parts.items()}
 
 
-def from_tables(network: Network, tables: Mapping[str, pd.DataFrame], design_only: bool = False) -> Plan:
-    """The arrays that a result's tables stand for, by label, so that they may come from another network."""
+def from_tables(
+    network: Network,
+    tables: Mapping[str, pd.DataFrame],
+    design_only: bool = False,
+    on_stray: Callable[[str], None] | None = None,
+) -> Plan:
+    """The arrays that a result's tables stand for, by label, so that they may come from another network.
+
+    In a sparse network, a row may be for a cell that does not exist. `on_stray` is told of it, in place of an error.
+    """
     plan = Plan()
-    every = list(blocks(network.schema))
+    every = list(blocks(network))
     for block in every:
         if design_only and not block.binary:
             continue
@@ -119,15 +163,41 @@ def from_tables(network: Network, tables: Mapping[str, pd.DataFrame], design_onl
             if strange := sorted(set(frame[block.tag]) - set(known)):
                 raise unknown(f"{block.tag} in the plan's {block.table}:", strange[0], known)
             frame = frame[frame[block.tag] == block.name]
-        cells = []
-        for key, axis in zip(network.schema.key_columns(block.axes), block.axes, strict=True):
+        for key in keys_of(network, block.over):
             if key not in frame:
                 raise InputError(f"The plan's {block.table} has no column {key!r}. Is it from another model?")
-            cells.append(pd.Index(network.sets[axis], dtype="str").get_indexer(frame[key]))
-            if (cells[-1] < 0).any():
-                label = frame[key].iloc[int(np.argmin(cells[-1]))]
-                raise InputError(f"The plan's {block.table} names {label!r}, which is not among this network's {axis}.")
-        values = np.zeros(network.shape(*block.axes))
-        np.add.at(values, tuple(cells), 1.0 if block.binary else frame["quantity"].to_numpy(float))
+        amounts = np.ones(len(frame)) if block.binary else frame["quantity"].to_numpy(float)
+        values = np.zeros(shape_of(network, block.over))
+        if block.cells is None:
+            np.add.at(values, _dense_places(network, block, frame), amounts)
+        else:
+            places = _sparse_places(block.cells, frame)
+            np.add.at(values, places[places >= 0], amounts[places >= 0])
+            is_lost_lane = design_only and block.kind != "open"  # a design does without one that has since closed
+            if (places < 0).any() and not is_lost_lane:
+                labels = ", ".join(frame[list(block.cells)].iloc[int(np.argmin(places))].dropna())
+                message = f"The plan's {block.table} has {block.name} at {labels}, which this network does not have."
+                if on_stray is None:
+                    raise InputError(message)
+                on_stray(message)
         getattr(plan, block.kind)[block.name] = values
     return plan
+
+
+def _dense_places(network: Network, block: Block, frame: pd.DataFrame) -> tuple[np.ndarray, ...]:
+    places = []
+    for key, axis in zip(network.schema.key_columns(block.axes), block.axes, strict=True):
+        places.append(pd.Index(network.sets[axis], dtype="str").get_indexer(frame[key]))
+        if (places[-1] < 0).any():
+            label = frame[key].iloc[int(np.argmin(places[-1]))]
+            raise InputError(f"The plan's {block.table} names {label!r}, which is not among this network's {axis}.")
+    return tuple(places)
+
+
+def _sparse_places(cells: pd.DataFrame, frame: pd.DataFrame) -> np.ndarray:
+    """-1 for a row that is none of the cells."""
+    coded = {}
+    for key, labels in cells.items():
+        found = labels.cat.categories.get_indexer(frame[key].astype(object).fillna(""))
+        coded[key] = pd.Categorical.from_codes(found, dtype=labels.dtype)
+    return positions(pd.DataFrame(coded), cells)

@@ -28,6 +28,12 @@ class Objective:
     quadratic: sparse.csr_array | None
 
 
+def chosen(model: gp.Model, parameter: str) -> Any:
+    """The value that the user gave a parameter, or None if it has its default."""
+    _, _, value, _, _, default = model.getParamInfo(parameter)
+    return None if value == default else value
+
+
 class Problem:
     """Any gurobipy MILP, with one or more objectives. The first is the default, and becomes the model's own.
 
@@ -46,6 +52,24 @@ class Problem:
             self.minimise(name, expression)
         for name, expression in (maximise or {}).items():
             self.maximise(name, expression)
+
+    @property
+    def has_model(self) -> bool:
+        """Whether the gurobipy model is there. A subclass may make it only when it is asked for."""
+        return True
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return self.model.NumVars
+
+    @property
+    def objective_names(self) -> list[str]:
+        return list(self._numbers)
+
+    def parameter(self, name: str) -> Any:
+        """The value that the user gave one of Gurobi's parameters, or None if it has its default."""
+        return chosen(self.model, name) if self.has_model else None
 
     def minimise(self, name: str, expression: Any) -> None:
         """Add an objective to be minimised."""
@@ -82,7 +106,7 @@ class Problem:
         if name not in self._numbers:
             raise unknown("objective", name, self._numbers)
         old = self._numbers[name]
-        columns = self.model.NumVars
+        columns = self.width
         quadratic = None if old.quadratic is None else old.quadratic.copy()
         if quadratic is not None:
             quadratic.resize((columns, columns))
@@ -90,7 +114,7 @@ class Problem:
 
     def coefficients(self) -> dict[str, Objective]:
         """Each objective as numbers."""
-        return {name: self._objective(name) for name in self.objectives}
+        return {name: self._objective(name) for name in self._numbers}
 
     def standard_form(self) -> StandardForm:
         """The model's rows and bounds as they stand, with no objective."""
@@ -129,12 +153,14 @@ class Problem:
 
     def describe_row(self, row: int) -> str:
         """A row of a form, for a message."""
-        if row >= self.model.NumConstrs:
+        if not self.has_model or row >= self.model.NumConstrs:
             return "a cap on an objective"
         return f"your row {self.model.getConstrs()[row].ConstrName}"
 
     def needs_gurobi(self) -> bool:
         """Whether the model holds something that matrices cannot."""
+        if not self.has_model:
+            return False
         model = self.model
         return bool(
             model.NumSOS or model.NumQConstrs or model.NumGenConstrs or {"S", "N"} & set(model.getAttr("VType"))
@@ -142,14 +168,21 @@ class Problem:
 
     def size(self, count_objectives: bool = False) -> dict[str, int]:
         """Variables, binaries, rows and non-zeros. GAMS also counts a variable and a row for each objective."""
-        model = self.model
-        model.update()
+        if self.has_model:
+            model = self.model
+            model.update()
+            variables, binaries, rows, nonzeros = model.NumVars, model.NumBinVars, model.NumConstrs, model.NumNZs
+        else:
+            form = self.standard_form()
+            rows, variables = form.matrix.shape
+            binaries = int(form.integer.sum())
+            nonzeros = form.matrix.nnz
         extra = list(self._numbers.values()) if count_objectives else []
         return {
-            "variables": model.NumVars + len(extra),
-            "binaries": model.NumBinVars,
-            "rows": model.NumConstrs + len(extra),
-            "nonzeros": model.NumNZs + sum(1 + int(np.count_nonzero(each.cost)) for each in extra),
+            "variables": variables + len(extra),
+            "binaries": binaries,
+            "rows": rows + len(extra),
+            "nonzeros": nonzeros + sum(1 + int(np.count_nonzero(each.cost)) for each in extra),
         }
 
     def export(self, path: str | Path, objective: str | None = None) -> None:
@@ -174,8 +207,9 @@ class Problem:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.model.dispose()
+        if self.has_model:
+            self.model.dispose()
 
     def __repr__(self) -> str:
         size = ", ".join(f"{count:,} {kind}" for kind, count in self.size().items())
-        return f"<Problem: {', '.join(self.objectives)}; {size}>"
+        return f"<Problem: {', '.join(self._numbers)}; {size}>"

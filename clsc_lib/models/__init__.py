@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .model import Model
 
 PAPERS = ("green", "robust", "dynamic", "reverse", "sustainable")  # each is a package here, with a MODEL
+BUILT_IN = (*PAPERS, "general")
 
 _registered: dict[str, Model] = {}
 
@@ -22,8 +23,8 @@ def _plugins() -> dict[str, metadata.EntryPoint]:
 
 
 def names() -> list[str]:
-    """The papers' models, then those of `register` and of installed packages."""
-    return list(dict.fromkeys([*PAPERS, *_registered, *_plugins()]))
+    """The built-in models, then those of `register` and of installed packages."""
+    return list(dict.fromkeys([*BUILT_IN, *_registered, *_plugins()]))
 
 
 def register(model: Model) -> None:
@@ -46,7 +47,7 @@ def empty_registry() -> Iterator[None]:
 
 
 def lookup(name: str) -> Model:
-    if name in PAPERS:
+    if name in BUILT_IN and name not in _registered:  # one of the user's own had the name `general` first
         return import_module(f"{__name__}.{name}").MODEL
     if name in _registered:
         return _registered[name]

@@ -3,15 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from ..formulation import NetworkProblem
+from ..formulation.sparse_problem import SparseProblem
 from ..network import Network
 from ..network.schema import Schema
 from ..results.audit import Auditor
 from ..results.result import Result
 from ..solving.accelerator import Accelerator
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A part of a report."""
+
+    title: str
+    sentences: Sequence[str]
+    table: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,10 @@ class Model:
     shortcuts: Callable[[NetworkProblem], Sequence[Accelerator]] | None = None
     review: Callable[[Result], Result] | None = None  # adds warnings or details to what `solve` returns
     encode: Callable[[Network], Any] | None = None  # the Encoding that `search` works on
+    # Further templates, by name.
+    starters: Mapping[str, Callable[[], Network]] = field(default_factory=dict)
+    today: Callable[[Network], Network | None] | None = None  # the network as it stands, if it has a present state
+    answers: Callable[[Result], Sequence[Answer]] | None = None  # what its report says first
 
 
 class ModelProblem(NetworkProblem):
@@ -40,3 +56,7 @@ class ModelProblem(NetworkProblem):
     def accelerators(self) -> Sequence[Accelerator]:
         declare = self.definition.shortcuts
         return declare(self) if declare else ()
+
+
+class SparseModelProblem(ModelProblem, SparseProblem):
+    """The same, for a network that lists its cells."""

@@ -19,10 +19,7 @@ def distances(tables: Mapping[str, pd.DataFrame], sources: Sequence[str], target
         places = tables["locations"].set_index("site")
         start = places.reindex(rows).to_numpy()[:, None]
         end = places.reindex(columns).to_numpy()[None]
-        if "latitude" in places:
-            found = _great_circle(np.radians(start), np.radians(end))
-        else:
-            found = np.hypot(start[..., 0] - end[..., 0], start[..., 1] - end[..., 1])
+        found = between(start, end, is_globe="latitude" in places)
     if "distances" in tables:
         listed = tables["distances"]
         for origin, destination in (("to", "from"), ("from", "to")):  # the way that is given wins over its mirror
@@ -34,6 +31,13 @@ def distances(tables: Mapping[str, pd.DataFrame], sources: Sequence[str], target
     is_target = own_column >= 0
     found[is_target, own_column[is_target]] = 0
     return found
+
+
+def between(start: np.ndarray, end: np.ndarray, is_globe: bool) -> np.ndarray:
+    """As the crow flies. The last axis holds x and y, or latitude and longitude."""
+    if is_globe:
+        return _great_circle(np.radians(start), np.radians(end))
+    return np.hypot(start[..., 0] - end[..., 0], start[..., 1] - end[..., 1])
 
 
 def _great_circle(start: np.ndarray, end: np.ndarray) -> np.ndarray:

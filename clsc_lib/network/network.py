@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -22,9 +22,10 @@ from .lane_costs import cost_axes, lay_over
 from .saving import save_tables
 from .schema import Column, Leg, Schema, Table
 from .selection import check_selection, select_lane_costs, select_rows
+from .sets import count_columns
 from .summary import as_html, as_text
 from .table_specs import SHARED_TABLES, TableSpec, table_specs
-from .validation.checking import examine
+from .validation.checking import Contents, examine
 from .validation.objections import log_objections
 
 Source = str | Path | Mapping[str, Any]
@@ -32,6 +33,15 @@ Source = str | Path | Mapping[str, Any]
 
 class Network:
     """The tables of one model. Methods that change something return a new, checked network."""
+
+    is_sparse = False  # whether it lists the `cells` of its decisions
+    obstacles: tuple[str, ...] = ()  # what the tables alone show to rule out every plan
+    told: tuple[str, ...] = ()  # warnings about the whole network, which a changed copy does not repeat
+
+    def __new__(cls, schema: Schema | None = None, *_: Any, **__: Any) -> Self:
+        """A schema may name a class of its own."""
+        own = schema.network if cls is Network and schema is not None else None
+        return object.__new__(own or cls)
 
     def __init__(self, schema: Schema, source: Source, settings: Mapping[str, Any] | None = None) -> None:
         """Read a folder of CSV files, a workbook or a dict of DataFrames. `settings` win over the table's.
@@ -48,10 +58,10 @@ class Network:
     def _read(
         self, schema: Schema, origin: Path | Mapping[str, Any], settings: Mapping[str, Any] | None, log: Log
     ) -> None:
-        contents = examine(schema, origin, settings or {}, log)
+        contents = self._examine(schema, origin, settings or {}, log)
         if not contents.whole:
             log.close()
-        self.schema = schema
+        self.schema = contents.schema
         self.source = origin.resolve() if isinstance(origin, Path) else None
         self._sets = contents.sets
         self._settings = contents.settings
@@ -69,6 +79,11 @@ class Network:
                     raise
         log.close()
 
+    def _examine(
+        self, schema: Schema, origin: Path | Mapping[str, Any], settings: Mapping[str, Any], log: Log
+    ) -> Contents:
+        return examine(schema, origin, settings, log)
+
     # Sets and tables
 
     @property
@@ -82,6 +97,25 @@ class Network:
 
     def shape(self, *axes: str) -> tuple[int, ...]:
         return tuple(len(self._sets[axis]) for axis in axes)
+
+    def cells(self, kind: str, name: str) -> pd.DataFrame | None:
+        """The labels for which a decision exists, or None if it does for all along its axes.
+
+        `kind` is "open" for a role, "flows" for a leg, and otherwise "other".
+        """
+        return None
+
+    def shown(self, cells: pd.DataFrame) -> pd.DataFrame:
+        """Cells without the keys that would tell this network's user nothing."""
+        return cells
+
+    def count_columns(self) -> int:
+        """How many decisions a plan holds."""
+        return count_columns(self.schema, self._sets)
+
+    def table_names(self) -> list[str]:
+        """Under which a file or a sheet is read as a table of this network."""
+        return list(table_specs(self.schema))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -102,7 +136,7 @@ class Network:
         if name in SHARED_TABLES:
             if name in self._tables:
                 return self._tables[name].copy(deep=False)
-            return _empty_table(table_specs(self.schema)[name])
+            return empty_table(table_specs(self.schema)[name])
         table = self._table(name)
         arrays = {column.name: self.array(name, column.name) for column in table.columns}
         return to_frame(self.schema, table, self._sets, arrays)
@@ -151,10 +185,10 @@ class Network:
 
     def replace(self, **tables: pd.DataFrame | Mapping[str, Any] | None) -> Network:
         """With these tables in place of its own. None drops a table."""
-        specs = table_specs(self.schema)
+        known = self.table_names()
         for name in tables:
-            if name not in specs:
-                raise unknown("table", name, specs)
+            if name not in known:
+                raise unknown("table", name, known)
         return self._changed({**self._tables, **tables})
 
     def with_settings(self, **values: float | str) -> Network:
@@ -196,7 +230,7 @@ class Network:
         path = Path(path).expanduser()
         if not overwrite and self._was_read_from(path):
             raise InputError(f"{path} is where this network was read from. Save it elsewhere, or pass overwrite=True.")
-        save_tables(self._tables, table_specs(self.schema), path)
+        save_tables(self._tables, self.table_names(), path)
         return path
 
     def digest(self) -> str:
@@ -207,10 +241,15 @@ class Network:
                 digest.update(json.dumps([name, column, len(cells)]).encode())
                 if cells.dtype == float:
                     values = cells.to_numpy() + 0.0  # -0.0 becomes 0.0
+                    values[np.isnan(values)] = np.nan  # a blank has several bit patterns
                     digest.update(values.astype("<f8").tobytes())
                 else:
                     digest.update(json.dumps(cells.tolist()).encode())
         return digest.hexdigest()
+
+    def in_words(self) -> list[str]:
+        """What was understood of the tables, where the model's name does not say it all."""
+        return []
 
     def __repr__(self) -> str:
         return as_text(self.schema, self._sets)
@@ -234,7 +273,7 @@ class Network:
     def _changed(self, tables: Mapping[str, Any], settings: Mapping[str, Any] | None = None) -> Network:
         changed = object.__new__(type(self))
         unchanged = {f"table {name}" for name, frame in self._tables.items() if tables.get(name) is frame}
-        changed._read(self.schema, tables, settings, Log(warned_of=unchanged))
+        changed._read(self.schema, tables, settings, Log(warned_of=unchanged | set(self.told)))
         changed.source = self.source
         return changed
 
@@ -282,9 +321,10 @@ def _column(columns: Sequence[Column], name: str) -> Column:
     raise unknown("column", name, [column.name for column in columns])
 
 
-def _empty_table(spec: TableSpec) -> pd.DataFrame:
+def empty_table(spec: TableSpec) -> pd.DataFrame:
     keys = {key: pd.Series(dtype=str) for key in spec.keys}
-    values = {column.name: pd.Series(dtype=float) for column in spec.columns[:2]}  # of two pairs of coordinates, one
+    columns = spec.columns[:2] if spec.name == "locations" else spec.columns  # of two pairs of coordinates, one
+    values = {column.name: pd.Series(dtype=float if column.words is None else str) for column in columns}
     return pd.DataFrame(keys | values)
 
 

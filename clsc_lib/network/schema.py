@@ -29,6 +29,7 @@ class Column:
     high: float = math.inf
     infinite: bool = False  # whether `inf` is a meaningful value
     whole: bool = False  # whole numbers only; with high=1 it is a switch
+    words: tuple[str, ...] | None = None  # makes a layered table's column text: one of these words or, if none, any
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,9 @@ class Table:
     # A required column of such a table then reads 1, which is the probability of the only scenario.
     if_absent: tuple[str, ...] | None = None
     sums_to_one: str | None = None  # a column of probabilities
+    # Its `axes` are its key columns. A blank one means all, but for those that it `defines`, and a blank value leaves
+    # the matter to a less specific row. The schema's own `network` class checks its labels.
+    layered: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,7 @@ class Decision:
     meaning: str
     axes: tuple[str, ...]
     binary: bool = False  # binary decisions belong to the design, with the open sites
+    shares: tuple[str, str] | None = None  # a table that it shares with others instead, and the column for its name
 
 
 @dataclass(frozen=True)
@@ -111,6 +116,8 @@ class Schema:
     decisions: tuple[Decision, ...] = ()
     check: Callable[[Any], Iterable[Objection]] | None = None  # given a Network: rules that span columns or tables
     hybrids: tuple[tuple[str, str], ...] = ()  # pairs of roles that gain by sharing a site; the diagram links them
+    # A subclass of Network, for a model whose data defines its roles and legs. Each network has a schema with its own.
+    network: type | None = None
 
     def table(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]

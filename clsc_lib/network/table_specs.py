@@ -26,6 +26,12 @@ class TableSpec:
     keys: tuple[str, ...]
     needed: tuple[str, ...]  # the keys that cannot be left out
     columns: tuple[Column, ...]
+    layered: bool = False
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether it is the same in every model."""
+        return self.name in SHARED_TABLES and not self.layered
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -43,7 +49,8 @@ def table_specs(schema: Schema) -> dict[str, TableSpec]:
         TableSpec("distances", "Distances that win over coordinates", lane, lane, (DISTANCE,)),
         TableSpec("lane_costs", "A rate card", ("leg", *lane, *further), lane, (UNIT_COST,)),
     ]
-    return {spec.name: spec for spec in own + shared}
+    specs = {spec.name: spec for spec in own}
+    return specs | {spec.name: spec for spec in shared if spec.name not in specs}
 
 
 def table_keys(schema: Schema, table: Table) -> dict[str, str]:
@@ -57,6 +64,6 @@ def defining_table(schema: Schema, axis: str) -> str:
 
 
 def _own_spec(schema: Schema, table: Table) -> TableSpec:
-    keys = schema.key_columns(table.axes)
+    keys = table.axes if table.layered else schema.key_columns(table.axes)
     needed = tuple(key for key, axis in zip(keys, table.axes, strict=True) if axis in table.defines)
-    return TableSpec(table.name, table.meaning, keys, needed, table.columns)
+    return TableSpec(table.name, table.meaning, keys, needed, table.columns, table.layered)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..formulation.plan import Plan, blocks, from_tables, largest_amount, stack, tidy
+from ..formulation.plan import Axes, Plan, blocks, from_tables, labels_at, largest_amount, stack, tidy
 from ..network import Network
 from ..solving.outcome import ROUNDING, without_rounding
 
@@ -24,7 +24,7 @@ def close(a: float, b: float, scale: float = 0.0) -> bool:
 
 
 class Ledger:
-    """What an audit found. `axes` name the dimensions of the arrays that are compared."""
+    """What an audit found. `axes` name the dimensions of the arrays that are compared, or list their cells."""
 
     def __init__(self, network: Network, largest: float = 0.0) -> None:
         self.network = network
@@ -35,13 +35,13 @@ class Ledger:
         self._terms: dict[tuple[str, str], float] = {}
         self._capacities: list[pd.DataFrame] = []
 
-    def at_most(self, rule: str, left: ArrayLike, right: ArrayLike, axes: tuple[str, ...] = ()) -> None:
+    def at_most(self, rule: str, left: ArrayLike, right: ArrayLike, axes: Axes = ()) -> None:
         self._compare(rule, left, "≤", right, axes)
 
-    def at_least(self, rule: str, left: ArrayLike, right: ArrayLike, axes: tuple[str, ...] = ()) -> None:
+    def at_least(self, rule: str, left: ArrayLike, right: ArrayLike, axes: Axes = ()) -> None:
         self._compare(rule, left, "≥", right, axes)
 
-    def equal(self, rule: str, left: ArrayLike, right: ArrayLike, axes: tuple[str, ...] = ()) -> None:
+    def equal(self, rule: str, left: ArrayLike, right: ArrayLike, axes: Axes = ()) -> None:
         self._compare(rule, left, "=", right, axes)
 
     def tolerance(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -52,19 +52,22 @@ class Ledger:
         # Sites are counted too, and no amount is so large as to excuse one of them.
         return RELATIVE * size + (min(noise, 0.5) if counts else noise)
 
-    def _compare(self, rule: str, left: ArrayLike, sense: str, right: ArrayLike, axes: tuple[str, ...]) -> None:
+    def _compare(self, rule: str, left: ArrayLike, sense: str, right: ArrayLike, axes: Axes) -> None:
         a, b = np.broadcast_arrays(np.asarray(left, dtype=float), np.asarray(right, dtype=float))
         excess = {"≤": a - b, "≥": b - a, "=": np.abs(a - b)}[sense]
         broken = ~(excess <= self.tolerance(a, b))  # NaN breaks every rule
         if broken.any():
             cell = tuple(np.argwhere(broken)[0])
-            place = ", ".join(self.network.sets[axis][n] for axis, n in zip(axes, cell, strict=False))
+            if isinstance(axes, pd.DataFrame):
+                place = ", ".join(labels_at(self.network, axes, cell[0]))
+            else:
+                place = ", ".join(self.network.sets[axis][n] for axis, n in zip(axes, cell, strict=False))
             more = f", and {broken.sum() - 1} more" if broken.sum() > 1 else ""
             where = f" at {place}" if place else ""
             self.faults.append(f"{rule}{where}: {a[cell]:.8g} is not {sense} {b[cell]:.8g}{more}")
 
     def capacity(
-        self, data: tuple[str, str], used: ArrayLike, available: ArrayLike, axes: tuple[str, ...], soft: bool = False
+        self, data: tuple[str, str], used: ArrayLike, available: ArrayLike, axes: Axes, soft: bool = False
     ) -> None:
         """Check the capacity in a table and column, unless it may be exceeded at a price, and record its use."""
         if not soft:
@@ -109,14 +112,16 @@ Auditor = Callable[[Network, Plan, Ledger], None]
 
 def inspect(network: Network, tables: Mapping[str, pd.DataFrame], auditor: Auditor) -> Ledger:
     """Check what holds in every model, and then the model's own rules."""
-    plan = from_tables(network, tables)
+    strays: list[str] = []
+    plan = from_tables(network, tables, on_stray=strays.append)
     ledger = Ledger(network, largest_amount(network, plan))
-    for block in blocks(network.schema):
+    ledger.faults += strays
+    for block in blocks(network):
         values = block.of(plan)
-        ledger.at_least(f"{block.name} is not negative", values, 0, block.axes)
+        ledger.at_least(f"{block.name} is not negative", values, 0, block.over)
         if block.binary:
-            ledger.at_most(f"{block.name} is chosen once", values, 1, block.axes)
-        if block.kind == "flows":
+            ledger.at_most(f"{block.name} is chosen once", values, 1, block.over)
+        if block.kind == "flows" and block.cells is None:
             carried = values.sum(axis=tuple(range(2, values.ndim)))
             ledger.equal(f"closed {block.name} lane", carried * ~network.is_open(block.name), 0, block.axes[:2])
     auditor(network, plan, ledger)

@@ -16,7 +16,6 @@ from ..api.solving import open_session, read_design
 from ..formulation.plan import blocks
 from ..formulation.standard_form import StandardForm
 from ..network import Network
-from ..network.sets import count_columns
 from ..results.audit import close
 from ..results.audited_session import AuditedSession
 from ..results.result import Result
@@ -34,7 +33,7 @@ def outcomes(network: Network, designs: Mapping[str, Design], objective: str, so
     even = equally_likely(risk_neutral(network))
     labels = list(shares.index)
     goals = [goal.name for goal in network.schema.goals]
-    size = max(1, BATCH_COLUMNS * len(labels) // count_columns(network.schema, network.sets))
+    size = max(1, BATCH_COLUMNS * len(labels) // network.count_columns())
     parts: list[pd.DataFrame] = []
     for start in range(0, len(labels), size):
         parts += _batch(even, labels[start : start + size], designs, objective, solver)
@@ -90,7 +89,7 @@ def _infeasible(session: Session, network: Network, design: Design, objective: s
     form = session.posed({objective: 0.0}, design=read_design(session.problem, design))
     form = session.scaling.apply(form).form
     row_group, column_group = _connected_groups(form, session.switches)
-    varying = [block for block in blocks(network.schema) if "scenario" in block.axes]
+    varying = [block for block in blocks(network) if "scenario" in block.axes]
     failed = []
     seen = np.zeros(len(row_group), dtype=bool)
     for position, label in enumerate(network.sets["scenario"]):

@@ -32,7 +32,7 @@ class Layout:
         first = dict(zip(counts, np.cumsum([0, *counts.values()]), strict=False))
         tail = np.full(problem.model.NumVars, NOWHERE)
         head = tail.copy()
-        for block in blocks(network.schema):
+        for block in blocks(network):
             at = block.of(columns)
             grid: tuple[np.ndarray, ...] = np.indices(at.shape, sparse=True)
             ends = [first[axis] + cell for axis, cell in zip(block.axes, grid, strict=True) if axis in first]

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ..errors import InputError, SolverError, unknown
 from ..formulation import NetworkProblem
+from ..formulation.environment import environment
 from ..formulation.plan import Plan, blocks
 from ..formulation.problem import Problem
 from ..formulation.standard_form import StandardForm
@@ -62,12 +63,12 @@ class Session:
         if solver not in SOLVERS:
             raise unknown("solver", solver, SOLVERS)
         if gap is None:
-            gap = gurobi.chosen(problem.model, "MIPGap")
+            gap = problem.parameter("MIPGap")
         if gap is not None and not 0 <= gap < math.inf:
             raise InputError(f"The gap is a share, such as 0.01 for 1%, and cannot be {gap}.")
         if threads is not None and threads < 1:
             raise InputError(f"The number of threads must be at least 1, not {threads}.")
-        threads = threads or gurobi.chosen(problem.model, "Threads") or default_threads()
+        threads = threads or problem.parameter("Threads") or default_threads()
         self.problem = problem
         self.original = problem.standard_form()  # the model as the user handed it over
         self.form = self.original  # with whatever restricts every solve of this session
@@ -91,7 +92,11 @@ class Session:
             free = ["scip"]
         else:
             free = ["highs", "scip"]
+        if free and not self.problem.has_model and not gurobi.starts():
+            return free
         rows, columns = self.form.matrix.shape
+        if not free and not self.problem.has_model:
+            environment()  # which says why Gurobi will not start
         # A model of the user's own has its own environment, whose licence shows only when it is tried.
         if isinstance(self.problem, NetworkProblem) and not gurobi.takes(rows, columns, quadratic):
             if not free:
@@ -133,8 +138,7 @@ class Session:
     def design_vector(self, plan: Plan) -> np.ndarray:
         """A plan's binaries, in the order of `switches`."""
         assert isinstance(self.problem, NetworkProblem)
-        schema = self.problem.network.schema
-        return np.concatenate([block.of(plan).ravel() for block in blocks(schema) if block.binary])
+        return np.concatenate([block.of(plan).ravel() for block in blocks(self.problem.network) if block.binary])
 
     def posed(self, weights: Weights, caps: Caps | None = None, design: Plan | None = None) -> StandardForm:
         """The form of one minimisation. To restrict all of them, give `self.form` more rows or tighter bounds."""
@@ -184,7 +188,7 @@ class Session:
         accelerated = design is None and not (control.plain or control.strict)
 
         def method(scaled: Scaled, control: Control, best: Outcome) -> Outcome:
-            source = gurobi.Source(self.problem.model, scaled.columns, scaled.unit if is_own_objective else None)
+            source = gurobi.Source(self.problem, scaled.columns, scaled.unit if is_own_objective else None)
             engine = partial(self.engines.solve, source=source)
             if self.needs_gurobi:
                 found = engine(scaled.form, control, best.x)

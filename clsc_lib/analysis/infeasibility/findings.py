@@ -42,7 +42,7 @@ def on_own_rows(session: Session, rows: np.ndarray, x: np.ndarray, amounts: np.n
 def on_design(session: Session, network: Network, held: np.ndarray, x: np.ndarray, amounts: np.ndarray) -> Finding:
     sentences = []
     frames = []
-    for block in blocks(network.schema):
+    for block in blocks(network):
         if not block.binary:
             continue
         columns = block.of(session.columns)

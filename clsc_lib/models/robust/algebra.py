@@ -24,7 +24,7 @@ class Sums:
     def __init__(self, problem: NetworkProblem) -> None:
         self.problem = problem
         self.network = problem.network
-        self._blocks = {(block.kind, block.name): block for block in blocks(self.network.schema)}
+        self._blocks = {(block.kind, block.name): block for block in blocks(self.network)}
 
     def __call__(self, name: str, by: Axes, times: ArrayLike | tuple[str, str] = 1.0) -> Any:
         """`times` is a (table, column), or an array that broadcasts against the variables."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,20 +25,55 @@ from .size import check_size
 
 @dataclass
 class Contents:
+    schema: Schema
     sheets: dict[str, Sheet]
     sets: dict[str, tuple[str, ...]]
     settings: dict[str, float]  # with defaults
-    stated: dict[str, float]  # the settings that were given a value
+    given: dict[str, float]  # the settings that were given; NaN for one that was left blank
     overrides: Sheet
     whole: bool  # every table could be read and every set is known, so arrays can be made
+
+    @property
+    def stated(self) -> dict[str, float]:
+        """The settings that were given a value."""
+        return {name: value for name, value in self.given.items() if not math.isnan(value)}
 
 
 def examine(schema: Schema, source: Path | Mapping[str, Any], overrides: Mapping[str, Any], log: Log) -> Contents:
     """Read and check everything. The contents can be relied on only if the log holds no error."""
     specs = table_specs(schema)
+    sheets, given, override_sheet = read_cells(schema, specs, source, overrides, log)
+    readable = {name: sheet for name, sheet in sheets.items() if sheet is not None}
+    sets = define_sets(schema, sheets, log)
+    for table in schema.tables:
+        check_table(schema, table, sheets, sets, log)
+    fits = check_size(schema, sets, log)
+    if fits:
+        check_distances(schema, sheets, sets, log)
+        check_lane_costs(schema, sheets, sets, log)
+    return Contents(
+        schema=schema,
+        sheets={name: readable[name] for name in specs if name in readable},
+        sets=sets,
+        settings=with_defaults(schema, given, log),
+        given=given,
+        overrides=override_sheet,
+        whole=fits and len(readable) == len(sheets) and has_every_set(schema, sets),
+    )
+
+
+def read_cells(
+    schema: Schema,
+    specs: Mapping[str, TableSpec],
+    source: Path | Mapping[str, Any],
+    overrides: Mapping[str, Any],
+    log: Log,
+    cost_matrices: Collection[str] = (),
+) -> tuple[dict[str, Sheet | None], dict[str, float], Sheet]:
+    """The tables with each cell checked on its own, the settings that were given, and the sheet of the overrides."""
     override_sheet = Sheet(OVERRIDES, settings_frame(overrides))
     encoding = take_encoding(override_sheet, log)
-    sheets = _read_tables(source, specs, encoding, log)
+    sheets = _read_tables(source, specs, encoding, log, cost_matrices)
     readable = {name: sheet for name, sheet in sheets.items() if sheet is not None}
 
     setting_sheets = [override_sheet]
@@ -52,31 +87,19 @@ def examine(schema: Schema, source: Path | Mapping[str, Any], overrides: Mapping
     for name, sheet in readable.items():
         if name != "settings":
             clean_table(schema, sheet, specs[name], numbers, log)
-
-    sets = define_sets(schema, sheets, log)
-    for table in schema.tables:
-        check_table(schema, table, sheets, sets, log)
-    fits = check_size(schema, sets, log)
-    if fits:
-        check_distances(schema, sheets, sets, log)
-        check_lane_costs(schema, sheets, sets, log)
-    settings = with_defaults(schema, given, log)
-    return Contents(
-        sheets={name: readable[name] for name in specs if name in readable},
-        sets=sets,
-        settings=settings,
-        stated={name: value for name, value in given.items() if not math.isnan(value)},
-        overrides=override_sheet,
-        whole=fits and len(readable) == len(sheets) and has_every_set(schema, sets),
-    )
+    return sheets, given, override_sheet
 
 
 def _read_tables(
-    source: Path | Mapping[str, Any], specs: Mapping[str, TableSpec], encoding: str | None, log: Log
+    source: Path | Mapping[str, Any],
+    specs: Mapping[str, TableSpec],
+    encoding: str | None,
+    log: Log,
+    cost_matrices: Collection[str],
 ) -> dict[str, Sheet | None]:
     """The tables that are there, with their columns properly named. None stands for one that cannot be used."""
     column_names = {name: spec.names for name, spec in specs.items()}
-    sheets = read_sheets(source, column_names, encoding, log)
+    sheets = read_sheets(source, column_names, encoding, log, cost_matrices)
     for name, sheet in sheets.items():
         if sheet is not None:
             sheets[name] = name_columns(sheet, specs[name], log)
@@ -90,6 +113,6 @@ def _value_columns(sheets: Mapping[str, Sheet], specs: Mapping[str, TableSpec]) 
     found = []
     for name, sheet in sheets.items():
         for column in specs[name].columns:
-            if column.name in sheet.frame:
+            if column.name in sheet.frame and column.words is None:
                 found.append((sheet, column.name))
     return found

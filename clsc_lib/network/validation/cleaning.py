@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...files.cells import formula_fault, label
 from ...files.findings import Log, shown
-from ...files.names import match
+from ...files.names import match, suggest
 from ...files.numbers import NumberReader
 from ...files.sheets import Sheet
 from ...files.writing import unprotect
@@ -30,23 +30,30 @@ def clean_table(schema: Schema, sheet: Sheet, spec: TableSpec, numbers: NumberRe
     for key in keys:
         labels = _read_labels(sheet, key, log)
         nameless |= pd.isna(labels)
-        blank_means_all = spec.name == "lane_costs" and key not in ("leg", "from", "to")
-        if not blank_means_all:
+        if not _may_be_blank(spec, key):
             blank = labels == ""
             nameless |= blank
             _refuse_blank_keys(sheet, spec, key, blank, log)
-        if key == "leg":
+        if key == "leg" and not spec.layered:
             labels = _spell_legs(schema, labels)
         elif key in spec.needed:
             _warn_of_total(sheet, key, labels, log)
         cells[key] = pd.array(labels, dtype=str)
     blanks = {}
     for column in spec.columns:
-        if column.name in sheet.frame:
+        if column.name not in sheet.frame:
+            continue
+        if column.words is not None:
+            cells[column.name] = pd.array(_read_words(sheet, column, log), dtype=str)
+        else:
             values, blank = numbers.read(sheet, column.name, is_switch(column))
             cells[column.name] = check_range(values, column, sheet.where, column.name, log).to_numpy()
             blanks[column] = blank
     sheet.frame = pd.DataFrame(cells, index=sheet.frame.index)
+    if spec.layered:  # its blanks and repeats have a meaning, but a row with nothing in it has none
+        is_empty = (sheet.frame.isna() | (sheet.frame == "")).all(axis=1)
+        sheet.frame = sheet.frame[~(nameless | is_empty.to_numpy())]
+        return
     for column, blank in blanks.items():
         _fill_blanks(sheet, column, blank, keys, log)
     if nameless.any():
@@ -95,6 +102,24 @@ def _bounds(column: Column) -> str:
     if column.low == 0:
         return "cannot be negative"
     return f"must be at least {column.low:g}"
+
+
+def _may_be_blank(spec: TableSpec, key: str) -> bool:
+    if spec.layered:
+        return key not in spec.needed
+    return spec.name == "lane_costs" and key not in ("leg", "from", "to")
+
+
+def _read_words(sheet: Sheet, column: Column, log: Log) -> np.ndarray:
+    """A column of text, "" where it is blank or wrong."""
+    typed = pd.Series(_read_labels(sheet, column.name, log), sheet.frame.index).fillna("")
+    words = column.words
+    if not words:
+        return typed.to_numpy()
+    proper = typed.map({text: match(text, words) or "" for text in typed.unique()})
+    wrong = (proper == "") & (typed != "")
+    log.cells(sheet.where, column.name, typed[wrong], lambda text: f"unknown {column.name}. {suggest(text, words)}")
+    return proper.to_numpy()
 
 
 def _read_labels(sheet: Sheet, key: str, log: Log) -> np.ndarray:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...files.findings import Log, shown
 from ...files.names import match, misspelt
 from ...files.sheets import Sheet
-from ..table_specs import SHARED_TABLES, TableSpec
+from ..table_specs import TableSpec
 
 _COORDINATES = (["x", "y"], ["latitude", "longitude"])
 
@@ -45,7 +45,7 @@ def name_columns(sheet: Sheet, spec: TableSpec, log: Log) -> Sheet | None:
 
 def has_value_columns(sheet: Sheet, spec: TableSpec, log: Log) -> bool:
     """Whether a table that every model shares has its values. A model's own tables are checked against their sets."""
-    if spec.name not in SHARED_TABLES:
+    if not spec.is_shared:
         return True
     if spec.name == "locations":
         found = [column for column in sheet.frame if column != "site"]

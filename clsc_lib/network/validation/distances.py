@@ -25,7 +25,7 @@ def check_distances(schema: Schema, sheets: Mapping[str, Sheet | None], sets: Se
         return
     usable = {name: sheet for name, sheet in given.items() if sheet is not None}
     if "distances" in usable:
-        _zero_loops(usable["distances"], log)
+        zero_loops(usable["distances"], log)
     if len(usable) == len(given):
         _check_lanes(schema, usable, sets, log)
 
@@ -40,7 +40,7 @@ def _check_no_length_is_needed(schema: Schema, sets: Sets, log: Log) -> None:
                 return
 
 
-def _zero_loops(sheet: Sheet, log: Log) -> None:
+def zero_loops(sheet: Sheet, log: Log) -> None:
     frame = sheet.frame
     is_loop = ((frame["from"] == frame["to"]) & (frame["distance"] > 0)).to_numpy()
     loops = frame[is_loop]
@@ -66,7 +66,7 @@ def _check_lanes(schema: Schema, sheets: Mapping[str, Sheet], sets: Sets, log: L
     named = placed | listed
     used = {site for role in schema.roles for site in sets.get(role.name, ())}
     if listed and placed and all(role.name in sets for role in schema.roles):
-        _warn_of_unused(sheets["distances"], sorted(listed - used - placed), used, log)
+        warn_of_unused(sheets["distances"], sorted(listed - used - placed), used, log)
 
     home_of_lanes = sheets.get("distances") or sheets["locations"]
     home_of_sites = sheets.get("locations") or sheets["distances"]
@@ -108,7 +108,7 @@ def _check_lengths(
     return nowhere
 
 
-def _warn_of_unused(sheet: Sheet, strangers: list[str], used: set[str], log: Log) -> None:
+def warn_of_unused(sheet: Sheet, strangers: list[str], used: set[str], log: Log) -> None:
     """Coordinates would stand in for a distance whose site is misspelt, and nobody would notice."""
     frame = sheet.frame
     if not (frame["from"].isin(used) & frame["to"].isin(used)).any():

@@ -33,7 +33,7 @@ def leaders(problem: NetworkProblem, axis: str) -> np.ndarray:
     """For each column, the one with the same labels but the first of `axis`."""
     first = np.arange(problem.model.NumVars)
     columns = problem.columns()
-    for block in blocks(problem.network.schema):
+    for block in blocks(problem.network):
         if axis in block.axes and not block.binary:
             at = block.of(columns)
             first[at] = at.take([0], axis=block.axes.index(axis))

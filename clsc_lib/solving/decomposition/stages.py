@@ -31,7 +31,7 @@ def scenario_of_columns(problem: NetworkProblem) -> np.ndarray:
     matrix = problem.built.matrix
     columns = problem.columns()
     owner = np.full(matrix.shape[1], FIRST)
-    for block in blocks(problem.network.schema):
+    for block in blocks(problem.network):
         if "scenario" in block.axes and not block.binary:
             at = np.moveaxis(block.of(columns), block.axes.index("scenario"), -1)
             owner[at] = np.arange(at.shape[-1])

@@ -14,6 +14,7 @@ from gurobipy import GRB
 
 from ...errors import SolverError
 from ...formulation.environment import environment
+from ...formulation.problem import Problem, chosen
 from ...formulation.standard_form import StandardForm
 from ..control import Control
 from ..outcome import INFEASIBLE, Outcome
@@ -45,9 +46,23 @@ class TooLargeError(SolverError):
 class Source:
     """The user's model, of which a form is the scaled matrices with other bounds, costs and perhaps more rows."""
 
-    model: gp.Model
+    problem: Problem
     units: np.ndarray  # of each column
     objective_unit: float | None  # None unless the form minimises the model's own objective
+
+    @property
+    def model(self) -> gp.Model:
+        return self.problem.model
+
+
+@cache
+def starts() -> bool:
+    """Whether there is a licence in force."""
+    try:
+        environment()
+    except SolverError:
+        return False
+    return True
 
 
 @cache
@@ -72,12 +87,6 @@ def too_large(rows: int, columns: int) -> TooLargeError:
         f"{TRIAL_SIZE:,} of each, or {TRIAL_QUADRATIC_SIZE} variables with a quadratic term. Use the solver 'auto', "
         "'highs' or 'scip', which are free at any size, or install a full Gurobi licence (free for academics)."
     )
-
-
-def chosen(model: gp.Model, parameter: str) -> Any:
-    """The value that the user gave a parameter, or None if it has its default."""
-    _, _, value, _, _, default = model.getParamInfo(parameter)
-    return None if value == default else value
 
 
 def run(form: StandardForm, control: Control, start: np.ndarray | None, source: Source) -> Outcome:

@@ -1,0 +1,201 @@
+"""A network's problem that is written straight into matrices, and so needs no Gurobi licence."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import gurobipy as gp
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..network.cells import key_names
+from .environment import environment
+from .linear import Constraint, Linear
+from .network_problem import NetworkProblem, Rows
+from .plan import Plan, blocks
+from .problem import Objective
+from .standard_form import StandardForm
+
+_OF_GUROBI = ("model", "open", "flows", "other", "objectives")
+
+
+class SparseProblem(NetworkProblem):
+    """For a network that lists its `cells`. The formulation is written in `Linear` expressions.
+
+    `model`, `open`, `flows`, `other` and `objectives` are gurobipy's, and are made when one of them is first asked
+    for. From then on the problem is like any other: what counts is what `model` holds.
+    """
+
+    def _begin(self) -> None:
+        self._columns = Plan()
+        self._lower = np.zeros(0)
+        self._upper = np.zeros(0)
+        self._integer = np.zeros(0, dtype=bool)
+        self._matrices: list[sparse.csr_array] = []
+        self._senses = np.zeros(0, dtype=str)
+        self._sides = np.zeros(0)
+        self._alike: list[np.ndarray] = []
+        for block in blocks(self.network):
+            assert block.cells is not None
+            columns = self._add_columns(len(block.cells), 0.0, 1.0 if block.binary else np.inf, block.binary)
+            getattr(self._columns, block.kind)[block.name] = columns
+
+    # Writing the formulation
+
+    def decisions(self, kind: str, cells: pd.DataFrame, name: str | None = None, upper: ArrayLike = np.inf) -> Linear:
+        """The plan's variables of one kind, or of one `name`. `cells` are theirs, in order, with every key."""
+        chosen = [columns for each, columns in getattr(self._columns, kind).items() if name in (None, each)]
+        columns = np.concatenate([np.zeros(0, dtype=int), *chosen])
+        assert len(columns) == len(cells), f"{name or kind}: wrong cells"
+        self._upper[columns] = np.minimum(self._upper[columns], upper)
+        return Linear.of_columns(cells, columns)
+
+    def helpers(self, cells: pd.DataFrame, lower: float = 0.0, upper: ArrayLike = np.inf) -> Linear:
+        """A new continuous variable for each cell, which is no part of the plan."""
+        return Linear.of_columns(cells, self._add_columns(len(cells), lower, upper, integer=False))
+
+    def share_units(self, variables: Linear, key: str) -> None:
+        """The variables with one label of this key count the same thing."""
+        columns = pd.Series(np.concatenate([part.columns for part in variables.parts]))
+        labels = np.concatenate([part.keys[key] for part in variables.parts])
+        self._alike += [group.to_numpy() for _, group in columns.groupby(labels)]
+
+    def rule(
+        self,
+        name: str,
+        constraint: Constraint,
+        for_each: pd.DataFrame,
+        data: tuple[str, str] | None = None,
+        is_policy: bool = False,
+    ) -> None:
+        """Add a row for each cell. `data` is the table and column that they enforce.
+
+        That is an amount, such as demand, unless it `is_policy`: a limit that the user chose, and might relax.
+        """
+        matrix, constants = constraint.difference.rows(for_each, len(self._lower))
+        family = Rows(name, self._append(matrix, constraint.sense, -constants), (), data, is_capacity=False)
+        self._keep(replace(family, is_policy=is_policy), for_each)
+
+    def capacity(
+        self, name: str, constraint: Constraint, for_each: pd.DataFrame, data: tuple[str, str] | None = None
+    ) -> None:
+        """Add rows `used <= available`. With `data` they have a marginal value; without, they only switch goods off.
+
+        What is available may be inf × a binary. If so, or if it can be huge, `for_each` has two more columns: `load`,
+        the most that is of use, and `ceiling`, which stands in for inf. Where the ceiling is higher, the load is only
+        an estimate, and each solve checks it.
+        """
+        assert constraint.sense == "<"
+        matrix, constants = constraint.difference.rows(for_each, len(self._lower))
+        if "load" not in for_each:
+            family = Rows(name, self._append(matrix, "<", -constants), (), data, is_capacity=data is not None)
+            self._keep(family, for_each)
+            return
+        load = for_each["load"].to_numpy()
+        ceiling = for_each["ceiling"].to_numpy()
+        row_of = np.repeat(np.arange(len(for_each)), np.diff(matrix.indptr))
+        endless = np.isinf(matrix.data)
+        matrix.data[endless] = -ceiling[row_of[endless]]
+        estimated = ceiling > load
+        stand_ins = endless & estimated[row_of]
+        entries = np.column_stack([len(self._sides) + row_of[stand_ins], matrix.indices[stand_ins]])
+        self.ceilings = np.concatenate([self.ceilings, entries])
+        matrix.eliminate_zeros()
+        rows = self._append(matrix, "<", -constants)
+        self._keep(Rows(name, rows, (), data, data is not None, load, estimated=estimated), for_each)
+
+    def _add_columns(self, count: int, lower: float, upper: ArrayLike, integer: bool) -> np.ndarray:
+        self._check_unmade()
+        first = len(self._lower)
+        self._lower = np.append(self._lower, np.full(count, lower))
+        self._upper = np.append(self._upper, np.broadcast_to(upper, count))
+        self._integer = np.append(self._integer, np.full(count, integer))
+        return first + np.arange(count)
+
+    def _append(self, matrix: sparse.csr_array, sense: str, sides: np.ndarray) -> np.ndarray:
+        self._check_unmade()
+        first = len(self._sides)
+        self._matrices.append(matrix)
+        self._senses = np.append(self._senses, np.full(len(sides), sense))
+        self._sides = np.append(self._sides, sides + 0.0)
+        return first + np.arange(len(sides))
+
+    def _keep(self, family: Rows, cells: pd.DataFrame) -> None:
+        assert family.name not in self.rows, f"two families of rows are named {family.name!r}"
+        if len(cells):
+            keys = self.network.shown(cells[key_names(cells)]).reset_index(drop=True)
+            self.rows[family.name] = replace(family, cells=keys)
+
+    def _check_unmade(self) -> None:
+        assert not self.has_model, "once `model` has been asked for, rows and variables are added to that"
+
+    def _add_objective(self, name: str, expression: Any, sign: float) -> None:
+        if not isinstance(expression, Linear):
+            super()._add_objective(name, expression, sign)
+            return
+        self._check_unmade()
+        matrix, constants = expression.rows(pd.DataFrame(index=[0]), len(self._lower))
+        self._numbers[name] = Objective(sign, sign * matrix.toarray()[0], sign * float(constants[0]), None)
+
+    # Reading it
+
+    @property
+    def has_model(self) -> bool:
+        return "model" in vars(self)
+
+    @property
+    def width(self) -> int:
+        return super().width if self.has_model else len(self._lower)
+
+    def standard_form(self) -> StandardForm:
+        if self.has_model:
+            return super().standard_form()
+        return StandardForm(
+            matrix=self._matrix(),
+            row_lower=np.where(self._senses == "<", -np.inf, self._sides),
+            row_upper=np.where(self._senses == ">", np.inf, self._sides),
+            lower=self._lower.copy(),
+            upper=self._upper.copy(),
+            integer=self._integer.copy(),
+            cost=np.zeros(self.width),
+        )
+
+    def _matrix(self) -> sparse.csr_array:
+        width = len(self._lower)
+        parts = [sparse.csr_array((each.data, each.indices, each.indptr), (each.shape[0], width)) for each in self._matrices]
+        return sparse.vstack([sparse.csr_array((0, width)), *parts], format="csr")
+
+    def columns(self) -> Plan:
+        return self._columns
+
+    def like_columns(self) -> list[np.ndarray]:
+        return self._alike
+
+    # Its gurobipy model
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _OF_GUROBI:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        self._make_model()
+        return vars(self)[name]
+
+    def _make_model(self) -> None:
+        model = gp.Model(self.network.schema.name, env=environment())
+        kinds: Any = np.where(self._integer, "B", "C")
+        x: Any = model.addMVar(len(self._lower), self._lower, self._upper, vtype=kinds)
+        rows: Any = model.addMConstr(self._matrix(), x, self._senses, self._sides)
+        model.update()
+        self.model = model
+        self.open, self.flows, self.other = (
+            {name: x[columns] for name, columns in kind.items()}
+            for kind in (self._columns.open, self._columns.flows, self._columns.other)
+        )
+        self.rows = {name: replace(family, rows=rows[family.rows]) for name, family in self.rows.items()}
+        self.objectives = {name: each.sign * (each.cost @ x + each.offset) for name, each in self.coefficients().items()}
+        self._last = (model.getVars()[-1], model.NumVars - 1)
+        self._set_objective(model, self.objective_names[0])
+        if self.built is not None:  # Gurobi drops the tiniest entries, which is no change of the user's
+            self.mark_built()

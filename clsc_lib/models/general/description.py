@@ -1,0 +1,116 @@
+"""What was understood of a network, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...files.names import some
+from .structure import Structure
+
+
+def describe(structure: Structure, settings: Mapping[str, float]) -> Iterator[str]:
+    for role in structure.roles.to_dict("records"):
+        yield _role(structure, role["role"], role["counts"]) + _limits(role["min_open"], role["max_open"])
+    for group in structure.groups.to_dict("records"):
+        sites = structure.members["site"][structure.members["group"] == group["group"]]
+        yield f"group {group['group']}: {some(sites)}{_limits(group['min_open'], group['max_open'])}"
+    if len(structure.customers):
+        yield _customers(structure)
+    for leg in structure.legs.to_dict("records"):
+        yield _leg(structure, {str(key): value for key, value in leg.items()})
+    periods = structure.periods["period"]
+    if len(periods) > 1:
+        interest = f", discounted at {100 * settings['interest_rate']:g}%" if settings["interest_rate"] else ""
+        yield f"{len(periods)} periods, {periods.iloc[0]} to {periods.iloc[-1]}{interest}"
+    if len(structure.scenarios) > 1:
+        text = f"{len(structure.scenarios)} scenarios, with one design for all: {some(structure.scenarios['scenario'])}"
+        if settings["cost_risk"]:
+            text += f"; {100 * settings['cost_risk']:g}% of cost is that of the worst {100 - 100 * settings['cvar_level']:g}%"
+        yield text
+
+
+def _counted(count: int, one: str, several: str = "") -> str:
+    return f"{count:,} {one if count == 1 else several or one + 's'}"
+
+
+def _role(structure: Structure, role: str, counts: str) -> str:
+    sizes = structure.sizes[structure.sizes["role"] == role]
+    statuses = sizes.groupby("site", observed=True)["status"].agg(_status).value_counts()
+    words = {
+        "open": ("that stays open", "that stay open"),
+        "existing": ("existing", "existing"),
+        "candidate": ("candidate", "candidates"),
+        "shut": ("shut", "shut"),
+    }
+    text = ", ".join(_counted(statuses[status], *words[status]) for status in words if status in statuses)
+    if sizes["site"].duplicated().any():
+        text += f", in the sizes {some(size for size in sizes['size'].unique() if size)}"
+    measured = "what they send" if counts == "out" else "what they receive"
+    if np.isfinite(sizes["capacity"]).any():
+        text += f", capacity counts {measured}"
+    elif sizes[["min_throughput", "unit_cost", "unit_co2"]].any(axis=None):
+        text += f", throughput is {measured}"
+
+    def of(cells: pd.DataFrame, key: str = "product") -> list[str]:
+        return list(cells[key][cells["role"] == role].unique())
+
+    abilities = [f"supply {some(of(structure.supply))}"] if of(structure.supply) else []
+    abilities += [_recipe(structure, process) for process in of(structure.runs, "process")]
+    for verb, cells in ("dispose of", structure.disposal), ("hold", structure.stock):
+        if of(cells):
+            abilities.append(f"{verb} {some(of(cells))}")
+    if not abilities:
+        return f"{role}: {text}; they only pass goods on"
+    return f"{role}: {text}; they can {'; '.join(abilities)}"
+
+
+def _status(statuses: pd.Series) -> str:
+    return next(status for status in ("open", "existing", "candidate", "shut") if (statuses == status).any())
+
+
+def _recipe(structure: Structure, process: str) -> str:
+    recipe = structure.recipes[structure.recipes["process"] == process]
+    inputs = " and ".join(recipe["product"][recipe["input"] > 0]) or "nothing"
+    outputs = " and ".join(recipe["product"][recipe["output"] > 0])
+    return f"make {outputs} from {inputs} ({process})" if outputs else f"use up {inputs} ({process})"
+
+
+def _limits(fewest: float, most: float) -> str:
+    parts = [f"at least {fewest:g}"] if fewest else []
+    if np.isfinite(most):
+        parts.append(f"at most {most:g}")
+    return f"; {' and '.join(parts)} open" if parts else ""
+
+
+def _customers(structure: Structure) -> str:
+    parts = [f"customers: {len(structure.customers):,}"]
+    kinds = (
+        ("want", structure.demand, "shortage_cost", "delivered"),
+        ("return", structure.returns, "leave_cost", "collected"),
+    )
+    for verb, cells, price, done in kinds:
+        is_optional = np.isfinite(cells[price]).groupby(cells["product"], observed=True).any()
+        if must := list(is_optional.index[~is_optional]):
+            parts.append(f"they {verb} {some(must)}, all of which must be {done}")
+        if may := list(is_optional.index[is_optional]):
+            parts.append(f"they {verb} {some(may)}, not all of which has to be {done}")
+    return "; ".join(parts)
+
+
+def _leg(structure: Structure, leg: Mapping[str, object]) -> str:
+    products = structure.flows["product"][structure.flows["leg"] == leg["leg"]].unique()
+    lanes = int((structure.lanes["leg"] == leg["leg"]).sum())
+    text = f"{leg['leg']}: {some(products) or 'nothing'} from {leg['from_role']} to {leg['to_role']}"
+    text += f", on {_counted(lanes, 'lane')}"
+    if leg["max_distance"] != np.inf:
+        text += f" no longer than {leg['max_distance']:g}"
+    if leg["single_source"]:
+        text += "; each receiver has one source"
+    if leg["single_destination"]:
+        text += "; each sender has one destination"
+    if leg["min_share"] != 0 or leg["max_share"] != 1:
+        text += f"; {leg['min_share']:.0%} to {leg['max_share']:.0%} of what its role sends"
+    return text
