@@ -144,7 +144,9 @@ def _read_bytes(files: Collection[Path], log: Log) -> dict[str, bytes]:
     return contents
 
 
-def _read_frames(source: Mapping[str, Any], tables: ColumnNames, matrices: Mapping[str, str], log: Log) -> dict[str, Sheet | None]:
+def _read_frames(
+    source: Mapping[str, Any], tables: ColumnNames, matrices: Mapping[str, str], log: Log
+) -> dict[str, Sheet | None]:
     places = {title: f"table {title}" for title, frame in source.items() if frame is not None}
     sheets: dict[str, Sheet | None] = {}
     for name, title in _choose(places, tables, log).items():

@@ -56,6 +56,11 @@ class Linear:
     def of_columns(cls, cells: pd.DataFrame, columns: np.ndarray) -> Linear:
         return cls(Terms(codes(cells), columns, np.ones(len(cells))))
 
+    @property
+    def columns(self) -> np.ndarray:
+        """Of each term."""
+        return np.concatenate([np.zeros(0, dtype=int), *(part.columns for part in self.parts)])
+
     def renamed(self, names: dict[str, str]) -> Linear:
         """With other names for some keys."""
         parts = []

@@ -65,12 +65,12 @@ class NetworkProblem(Problem):
         # Objectives that only bound their true value from the worse side until they are optimised, as max(0, ·) does.
         self.loose: set[str] = set()
         # What a plan may hold more of than it needs. By lowering these alone, any plan comes within each `load`.
-        self.surplus: list[gp.MVar] = []
+        self.surplus: list[gp.MVar | np.ndarray] = []
         # Objectives that such lowering can make worse, as it can the spread of a cost.
         self.rewards_waste: set[str] = set()
         # The formulation's own rows and bounds, before the user changed any. None until `mark_built`.
         self.built: StandardForm | None = None
-        # The row and column of each entry that stands in for no limit, where no limit on the load is proven.
+        # The row and column of each entry in which a load stands in for a capacity of inf.
         self.ceilings = np.zeros((0, 2), dtype=int)
         self._begin()
 

@@ -59,53 +59,52 @@ class SparseProblem(NetworkProblem):
 
     def share_units(self, variables: Linear, key: str) -> None:
         """The variables with one label of this key count the same thing."""
-        columns = pd.Series(np.concatenate([part.columns for part in variables.parts]))
+        columns = pd.Series(variables.columns)
         labels = np.concatenate([part.keys[key] for part in variables.parts])
         self._alike += [group.to_numpy() for _, group in columns.groupby(labels)]
 
     def rule(
-        self,
-        name: str,
-        constraint: Constraint,
-        for_each: pd.DataFrame,
-        data: tuple[str, str] | None = None,
-        is_policy: bool = False,
+        self, name: str, constraint: Constraint, for_each: pd.DataFrame, data: tuple[str, str] | None = None
     ) -> None:
-        """Add a row for each cell. `data` is the table and column that they enforce.
+        """Add a row for each cell. `data` is the table and column of an amount that they ask for, such as demand."""
+        self._add(Rows(name, None, (), data, is_capacity=False), constraint, for_each)
 
-        That is an amount, such as demand, unless it `is_policy`: a limit that the user chose, and might relax.
-        """
-        matrix, constants = constraint.difference.rows(for_each, len(self._lower))
-        family = Rows(name, self._append(matrix, constraint.sense, -constants), (), data, is_capacity=False)
-        self._keep(replace(family, is_policy=is_policy), for_each)
+    def policy(self, name: str, constraint: Constraint, for_each: pd.DataFrame, data: tuple[str, str]) -> None:
+        """Add rows for a limit that the user chose, and might relax."""
+        self._add(Rows(name, None, (), data, is_capacity=False, is_policy=True), constraint, for_each)
 
     def capacity(
         self, name: str, constraint: Constraint, for_each: pd.DataFrame, data: tuple[str, str] | None = None
     ) -> None:
         """Add rows `used <= available`. With `data` they have a marginal value; without, they only switch goods off.
 
-        What is available may be inf × a binary. If so, or if it can be huge, `for_each` has two more columns: `load`,
-        the most that is of use, and `ceiling`, which stands in for inf. Where the ceiling is higher, the load is only
-        an estimate, and each solve checks it.
+        `for_each` gives each row's `load`, the most that it has use for, and says whether that `is_estimate`.
+        Where inf × a binary is available, the load stands in for inf. Each solve checks the estimates.
         """
         assert constraint.sense == "<"
-        matrix, constants = constraint.difference.rows(for_each, len(self._lower))
-        if "load" not in for_each:
-            family = Rows(name, self._append(matrix, "<", -constants), (), data, is_capacity=data is not None)
-            self._keep(family, for_each)
+        load = for_each["load"].to_numpy(float)
+        estimated = for_each["is_estimate"].to_numpy(bool)
+        self._add(Rows(name, None, (), data, data is not None, load, estimated), constraint, for_each)
+
+    def _add(self, family: Rows, constraint: Constraint, cells: pd.DataFrame) -> None:
+        self._check_unmade()
+        assert family.name not in self.rows, f"two families of rows are named {family.name!r}"
+        if not len(cells):
             return
-        load = for_each["load"].to_numpy()
-        ceiling = for_each["ceiling"].to_numpy()
-        row_of = np.repeat(np.arange(len(for_each)), np.diff(matrix.indptr))
-        endless = np.isinf(matrix.data)
-        matrix.data[endless] = -ceiling[row_of[endless]]
-        estimated = ceiling > load
-        stand_ins = endless & estimated[row_of]
-        entries = np.column_stack([len(self._sides) + row_of[stand_ins], matrix.indices[stand_ins]])
-        self.ceilings = np.concatenate([self.ceilings, entries])
-        matrix.eliminate_zeros()
-        rows = self._append(matrix, "<", -constants)
-        self._keep(Rows(name, rows, (), data, data is not None, load, estimated=estimated), for_each)
+        matrix, constants = constraint.difference.rows(cells, len(self._lower))
+        rows = len(self._sides) + np.arange(len(cells))
+        if family.load is not None:
+            row_of = np.repeat(np.arange(len(cells)), np.diff(matrix.indptr))
+            endless = np.isinf(matrix.data)
+            matrix.data[endless] = -family.load[row_of[endless]]
+            entries = np.column_stack([rows[row_of[endless]], matrix.indices[endless]])
+            self.ceilings = np.concatenate([self.ceilings, entries])
+            matrix.eliminate_zeros()
+        self._matrices.append(matrix)
+        self._senses = np.append(self._senses, np.full(len(cells), constraint.sense))
+        self._sides = np.append(self._sides, 0.0 - constants)
+        keys = self.network.shown(cells[key_names(cells)]).reset_index(drop=True)
+        self.rows[family.name] = replace(family, rows=rows, cells=keys)
 
     def _add_columns(self, count: int, lower: float, upper: ArrayLike, integer: bool) -> np.ndarray:
         self._check_unmade()
@@ -114,20 +113,6 @@ class SparseProblem(NetworkProblem):
         self._upper = np.append(self._upper, np.broadcast_to(upper, count))
         self._integer = np.append(self._integer, np.full(count, integer))
         return first + np.arange(count)
-
-    def _append(self, matrix: sparse.csr_array, sense: str, sides: np.ndarray) -> np.ndarray:
-        self._check_unmade()
-        first = len(self._sides)
-        self._matrices.append(matrix)
-        self._senses = np.append(self._senses, np.full(len(sides), sense))
-        self._sides = np.append(self._sides, sides + 0.0)
-        return first + np.arange(len(sides))
-
-    def _keep(self, family: Rows, cells: pd.DataFrame) -> None:
-        assert family.name not in self.rows, f"two families of rows are named {family.name!r}"
-        if len(cells):
-            keys = self.network.shown(cells[key_names(cells)]).reset_index(drop=True)
-            self.rows[family.name] = replace(family, cells=keys)
 
     def _check_unmade(self) -> None:
         assert not self.has_model, "once `model` has been asked for, rows and variables are added to that"
@@ -165,7 +150,9 @@ class SparseProblem(NetworkProblem):
 
     def _matrix(self) -> sparse.csr_array:
         width = len(self._lower)
-        parts = [sparse.csr_array((each.data, each.indices, each.indptr), (each.shape[0], width)) for each in self._matrices]
+        parts = [
+            sparse.csr_array((each.data, each.indices, each.indptr), (each.shape[0], width)) for each in self._matrices
+        ]
         return sparse.vstack([sparse.csr_array((0, width)), *parts], format="csr")
 
     def columns(self) -> Plan:
@@ -194,7 +181,9 @@ class SparseProblem(NetworkProblem):
             for kind in (self._columns.open, self._columns.flows, self._columns.other)
         )
         self.rows = {name: replace(family, rows=rows[family.rows]) for name, family in self.rows.items()}
-        self.objectives = {name: each.sign * (each.cost @ x + each.offset) for name, each in self.coefficients().items()}
+        self.objectives = {
+            name: each.sign * (each.cost @ x + each.offset) for name, each in self.coefficients().items()
+        }
         self._last = (model.getVars()[-1], model.NumVars - 1)
         self._set_objective(model, self.objective_names[0])
         if self.built is not None:  # Gurobi drops the tiniest entries, which is no change of the user's

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 Codes = Mapping[str, np.ndarray]  # for each key, the position of each cell's label in its set, or -1 for a blank
 
@@ -75,6 +76,12 @@ def among(cells: pd.DataFrame, table: pd.DataFrame) -> np.ndarray:
 def looked_up(cells: pd.DataFrame, table: pd.DataFrame, column: str, default: float) -> np.ndarray:
     """A table's column for each cell."""
     return np.append(table[column].to_numpy(float), default)[positions(cells, table)]
+
+
+def totals(cells: pd.DataFrame, table: pd.DataFrame, figures: ArrayLike) -> np.ndarray:
+    """For each cell, the sum of the figures of a table's rows that agree with it."""
+    on_table, on_cells = matches(codes(table), len(table), codes(cells), len(cells))
+    return np.bincount(on_cells, np.asarray(figures, dtype=float)[on_table], len(cells)).astype(float)
 
 
 def distinct(cells: pd.DataFrame, keys: Iterable[str] | None = None) -> pd.DataFrame:

@@ -64,7 +64,9 @@ class Geography:
         if self._is_globe:  # in space, where a chord is never longer than its arc
             latitude, longitude = np.radians(points).T
             ring = np.cos(latitude)
-            points = EARTH_RADIUS * np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+            points = EARTH_RADIUS * np.column_stack(
+                [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
+            )
         radius = (1 + 1e-6) * reach / self._road_factor
         near = KDTree(points[starts]).sparse_distance_matrix(KDTree(points[ends]), radius, output_type="ndarray")
         return self._pair(starts[near["i"]], ends[near["j"]])

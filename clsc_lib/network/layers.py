@@ -17,7 +17,9 @@ from .schema import Table
 class Layers:
     """The rows of a table, from one sheet or several. `rows` has every column, and a blank key has no value."""
 
-    def __init__(self, table: Table, sheets: Sequence[Sheet], sets: Mapping[str, pd.CategoricalDtype], log: Log) -> None:
+    def __init__(
+        self, table: Table, sheets: Sequence[Sheet], sets: Mapping[str, pd.CategoricalDtype], log: Log
+    ) -> None:
         """`sets` holds every label of the sheets' keys."""
         self.table = table
         self.log = log

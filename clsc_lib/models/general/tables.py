@@ -71,7 +71,9 @@ LEGS = _table(
     Column("from", "The role that sends: one of yours, or customers", words=()),
     Column("to", "The role that receives: one of yours, or customers", words=()),
     _amount("rate", "Freight by distance", "money/weight/distance", nan),
-    _signed("unit_cost", "Freight whatever the distance. With no rate either, lanes come from a card", "money/weight", nan),
+    _signed(
+        "unit_cost", "Freight whatever the distance. With no rate either, lanes come from a card", "money/weight", nan
+    ),
     _amount("co2_rate", "CO2 of freight", "CO2/weight/distance"),
     _amount("max_distance", "There is no longer lane", "distance", inf),
     _switch("single_source", "A site receives on one lane of all such legs into it"),
@@ -157,7 +159,13 @@ TABLES = (
         *_OPEN_LIMITS,
         defines="role",
     ),
-    _table("groups", "Groups of sites. A row names a site, or a whole role", "group role site", *_OPEN_LIMITS, defines="group"),
+    _table(
+        "groups",
+        "Groups of sites. A row names a site, or a whole role",
+        "group role site",
+        *_OPEN_LIMITS,
+        defines="group",
+    ),
     _table(
         "availability",
         "Outages and seasons",

@@ -34,7 +34,9 @@ def expand(name: str, tables: Tables, structure: Structure) -> pd.DataFrame:
         return legs[[*layers.table.axes, *columns]]
     if name == "lane_costs":
         flows = structure.flows.drop_duplicates([*LANE, "product", "period"])
-        freight = flows[[*LANE, "product", "period"]].assign(unit_cost=flows["freight"] / flows["weight"].replace(0, np.nan))
+        freight = flows[[*LANE, "product", "period"]].assign(
+            unit_cost=flows["freight"] / flows["weight"].replace(0, np.nan)
+        )
         return pd.concat([freight, structure.lane_periods[[*LANE, "period", "fixed_cost", "capacity"]]])
     if name == "groups":
         return join(structure.members[["group", *SITE]], structure.groups)

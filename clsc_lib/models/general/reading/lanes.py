@@ -36,13 +36,17 @@ def resolve_lanes(
     for column in "fixed_cost", "capacity":
         wrong = card.rows[card.rows[column].notna() & card.rows["product"].notna()]
         card.refuse(wrong, f"{column} is the whole lane's, so its row names no product", column)
-    card.refuse(card.rows[card.rows["unit_cost"] == -np.inf], "only inf, which closes the lane, may be infinite", "unit_cost")
+    card.refuse(
+        card.rows[card.rows["unit_cost"] == -np.inf], "only inf, which closes the lane, may be infinite", "unit_cost"
+    )
     # A coordinate or a distance that was reported as wrong should not be reported again as missing.
     given = {name: sheet.frame for name, sheet in tables.contents.sheets.items() if name in ("locations", "distances")}
     given = {name: frame.fillna(0.0) for name, frame in given.items()}
     geography = Geography(given, tables.dtypes["site"].categories, np.nan_to_num(settings["road_factor"], nan=1))
 
-    lanes = join(_pairs(tables, legs, carried, places, geography), legs[["leg", "from_role", "to_role", "max_distance"]])
+    lanes = join(
+        _pairs(tables, legs, carried, places, geography), legs[["leg", "from_role", "to_role", "max_distance"]]
+    )
     lanes["distance"] = geography.lengths(*codes(lanes, ["from", "to"]).values())
     is_loop = (lanes["from_role"] == lanes["to_role"]) & (lanes["from"] == lanes["to"])
     is_far = np.isinf(lanes["distance"]) | (lanes["distance"] > lanes["max_distance"])
@@ -128,7 +132,9 @@ def _priced(tables: Tables, cells: pd.DataFrame, geography: Geography) -> pd.Dat
     has_own_price = cells["rate"].notna() | cells["unit_cost"].notna()
     freight = on_card.fillna(by_leg.where(has_own_price))
     exists = np.isfinite(freight)
-    needs_distance = ((cells["rate"] > 0) & on_card.isna()) | (cells["co2_rate"] > 0) | np.isfinite(cells["max_distance"])
+    needs_distance = (
+        ((cells["rate"] > 0) & on_card.isna()) | (cells["co2_rate"] > 0) | np.isfinite(cells["max_distance"])
+    )
     _refuse_unmeasured(tables, distinct(cells[exists & needs_distance & cells["distance"].isna()], LANE), geography)
     keys = [key for key in (*ENDS, "product", "period") if key in cells]
     return cells[keys].assign(freight=freight, co2=cells["co2_rate"] * distance, distance=distance)[exists]
@@ -142,7 +148,9 @@ def _refuse_unmeasured(tables: Tables, lanes: pd.DataFrame, geography: Geography
     given = [tables.contents.sheets[name] for name in ("locations", "distances") if name in tables.contents.sheets]
     if not given:
         leg, start, end = lanes.iloc[0]
-        cause = f"this table is missing, and so is distances, but the leg {leg!r} needs a distance: {start!r} to {end!r}"
+        cause = (
+            f"this table is missing, and so is distances, but the leg {leg!r} needs a distance: {start!r} to {end!r}"
+        )
         log.error("locations", cause)
         return
     names = tables.dtypes["site"].categories

@@ -164,7 +164,9 @@ def _initial_stock(tables: Tables, sizes: pd.DataFrame) -> pd.DataFrame:
     rows = layers.rows[layers.rows["initial"] > 0]
     today = sizes[sizes["status"].isin(["existing", "open"])]
     faults = {
-        "initial stock is what a site holds before the first period, so its row names no period": rows["period"].notna(),
+        "initial stock is what a site holds before the first period, so its row names no period": rows[
+            "period"
+        ].notna(),
         "initial stock needs the name of its product": rows["product"].isna() & (len(products) > 1),
         "initial stock needs the name of its site": rows["site"].isna(),
         "only a site that is existing or open can have initial stock": rows["site"].notna() & ~among(rows, today),

@@ -96,7 +96,9 @@ def read(schema: Schema, origin: Origin, overrides: Mapping[str, Any], log: Log)
     for table in schema.tables:
         if table.layered:
             own = cards if table.name == "lane_costs" else [table.name]
-            layers[table.name] = Layers(table, [names.sheets[name] for name in own if name in names.sheets], dtypes, log)
+            layers[table.name] = Layers(
+                table, [names.sheets[name] for name in own if name in names.sheets], dtypes, log
+            )
     if set(cards) - {"lane_costs"}:
         usable["lane_costs"] = _one_card([sheet for name in cards if (sheet := sheets[name])], specs["lane_costs"])
     contents.sheets = {name: usable[name] for name in specs if name in usable}
