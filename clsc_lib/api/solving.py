@@ -97,6 +97,7 @@ def pareto(
     *,
     method: str = "augmecon2",
     step: float | None = None,
+    objectives: Iterable[str] | None = None,
     objective: str | None = None,
     weights: Iterable[Weighting] | None = None,
     payoff: pd.DataFrame | None = None,
@@ -114,8 +115,9 @@ def pareto(
     progress: bool | None = None,
     log: bool = False,
 ) -> Front:
-    """Trace the trade-off between the objectives.
+    """Trace the trade-off between the `objectives`, by default all. The first of them is the default `objective`.
 
+    Objectives that are not chosen are reported for each point, and may have `caps`.
     `augmecon2` and `epsilon` optimise `objective` and cap each other one: at `points` even steps or, with `step`, at
     that distance past each plan found. Whole objectives and `step=1` give the complete front.
     `weighted` and `lp_metric` take `points` even weights, or a list of `weights`; `lp_metric` scales by the
@@ -134,7 +136,7 @@ def pareto(
         held = read_design(built, design)
         if held is not None:
             session.form = session.form.fixed(session.switches, session.design_vector(held))
-        front = trace(session, method, points, step, objective, weights, payoff, time_limit)
+        front = trace(session, method, points, step, objectives, objective, weights, payoff, time_limit)
         return explained(front, session, asked, held, time_limit, diagnose)
 
 

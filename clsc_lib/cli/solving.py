@@ -22,6 +22,16 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     _add_solving(pareto)
     pareto.add_argument("--points", type=int, default=11, metavar="N", help="steps along each objective (default 11)")
     pareto.add_argument("--method", default="augmecon2", help="augmecon2 (default), epsilon, weighted or lp_metric")
+    pareto.add_argument(
+        "--objectives",
+        action="extend",
+        type=_names,
+        metavar="NAME,NAME",
+        help="the objectives to trade off (default: all); the first is the default --objective",
+    )
+    # These stand for --objective, and argparse would find them ambiguous beside --objectives.
+    abbreviations = ["--objective"[:length] for length in range(len("--ob"), len("--objective"))]
+    pareto.add_argument(*abbreviations, dest="objective", help=argparse.SUPPRESS)
     pareto.set_defaults(handler=_pareto)
 
     compare = commands.add_parser("compare", help="show two saved results side by side")
@@ -83,6 +93,10 @@ def _common(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 def _numbers(flag: str, texts: list[str]) -> dict[str, float]:
     numbers = {}
     for name, text in pairs(flag, texts):
@@ -107,7 +121,7 @@ def _pareto(args: argparse.Namespace) -> int:
     from ..api.solving import pareto
 
     with _build(args, front_tables=("payoff", "runs")) as problem:
-        front = pareto(problem, args.points, method=args.method, **_common(args))
+        front = pareto(problem, args.points, method=args.method, objectives=args.objectives, **_common(args))
         return finish(args, front, problem)
 
 

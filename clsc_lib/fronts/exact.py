@@ -11,6 +11,7 @@ from ..errors import InputError, unknown
 from ..results.audited_session import AuditedSession
 from ..results.front import Front
 from . import epsilon, weighted
+from .objectives import check_chosen, choose, chosen_payoff
 from .tracer import Tracer
 
 METHODS = ("augmecon2", "epsilon", "weighted", "lp_metric")
@@ -22,31 +23,32 @@ def trace(
     method: str,
     points: int,
     step: float | None,
+    objectives: Iterable[str] | None,
     objective: str | None,
     weights: Iterable[weighted.Weighting] | None,
     payoff: pd.DataFrame | None,
     time_limit: float | None,
 ) -> Front:
-    names = list(session.objectives)
+    known = list(session.objectives)
+    names = choose(objectives, known)
     spelt = method.lower().replace("-", "_")
     method = _SPELLINGS.get(spelt, spelt)
     first = objective or names[0]
     by_caps = method in ("augmecon2", "epsilon")
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    if len(names) < 2:
-        raise InputError(f"A front needs two objectives, and this model has only {names[0]}. Use `solve`.")
-    if first not in names:
-        raise unknown("objective", first, names)
+    check_chosen(first, names, known)
     if points < 2:
         raise InputError(f"A front takes at least 2 points, not {points}.")
     if step is not None and not (by_caps and 0 < step < math.inf):
         raise InputError("`step` must be more than 0, and goes with the methods augmecon2 and epsilon.")
     if (weights is not None and by_caps) or (payoff is not None and method != "lp_metric"):
         raise InputError("`weights` go with the methods weighted and lp_metric, and `payoff` with lp_metric.")
-    asked = weighted.even_weights(names, points) if weights is None else weighted.named_weights(names, weights)
+    asked = weighted.even_weights(names, points) if weights is None else weighted.named_weights(names, known, weights)
+    if payoff is not None:
+        payoff = chosen_payoff(payoff, names, known)
 
-    tracer = Tracer(session, time_limit)
+    tracer = Tracer(session, names, time_limit)
     with session.control.hearing_ctrl_c():
         if method != "weighted" and payoff is None:
             tracer.expected = len(names) + 1  # every other point depends on the ends, so they get the most time

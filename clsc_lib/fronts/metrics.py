@@ -14,6 +14,7 @@ from scipy.spatial import HalfspaceIntersection
 from scipy.spatial.distance import cdist
 
 from ..errors import InputError, unknown
+from ..results.front import Front
 
 REFERENCE = 1.1  # of the hypervolume, where the pool's best is 0 and its worst 1: the ends then count too
 
@@ -106,10 +107,15 @@ def rpd(values: pd.Series, *, higher_is_better: bool = True) -> pd.Series:
 
 
 def compare(
-    fronts: Mapping[str, pd.DataFrame], *, maximise: Collection[str] = (), exact: pd.DataFrame | None = None
+    fronts: Mapping[str, Front | pd.DataFrame],
+    *,
+    maximise: Collection[str] = (),
+    exact: Front | pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """A row of measures for each front. A front is a table with a column for each objective, in its natural sign.
+    """A row of measures for each front. The first says which objectives count.
 
+    A table has a column for each objective, in its natural sign, and `maximise` names those of which more is better.
+    Of a Front, the objectives that it trades off count, in their own senses.
     `diversity` and `spacing` are in the objectives' own units. `dm`, `sns`, `hypervolume` and `igd` scale each
     objective by its range in the pool: all these fronts, with the exact one. `hypervolume_share` and `igd` are against
     the exact front, or without one against the pool's. `dea` takes the minimised objectives as inputs and the
@@ -117,14 +123,19 @@ def compare(
     """
     if not fronts:
         raise InputError("There is no front to compare.")
-    names = list(next(iter(fronts.values())).columns)
+    first = next(iter(fronts.values()))
+    names = list(first.senses if isinstance(first, Front) else first.columns)
     for name in maximise:
         if name not in names:
             raise unknown("objective", name, names)
-    signs = np.array([-1.0 if name in maximise else 1.0 for name in names])
-    costs = {label: non_dominated(front[names] * signs) for label, front in fronts.items()}
+    maximised = set(maximise)
+    for front in (*fronts.values(), exact):
+        if isinstance(front, Front):
+            maximised.update(name for name, sense in front.senses.items() if sense == "max")
+    signs = np.array([-1.0 if name in maximised else 1.0 for name in names])
+    costs = {label: non_dominated(_values(front, names) * signs) for label, front in fronts.items()}
     found = np.vstack(list(costs.values()))
-    best = non_dominated(found if exact is None else exact[names] * signs)
+    best = non_dominated(found if exact is None else _values(exact, names) * signs)
     pool = np.vstack([found, best])
     ideal = pool.min(axis=0)
     spans = np.ptp(pool, axis=0)
@@ -150,6 +161,14 @@ def compare(
             "igd": igd(scaled, target),
         }
     return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def _values(front: Front | pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    table = front.table if isinstance(front, Front) else front
+    for name in names:
+        if name not in table:
+            raise InputError(f"Each front needs a column for each objective of the first, and one has no {name!r}.")
+    return table[names]
 
 
 def _efficiencies(costs: np.ndarray, signs: np.ndarray) -> np.ndarray:

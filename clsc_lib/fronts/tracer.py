@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,15 +18,16 @@ from ..solving.session import CAP_ROOM, Caps, Weights
 
 
 class Tracer:
-    """Solves one session for many weights and caps. `time_limit` is for them all."""
+    """Solves one session for many weights and caps on the objectives `names`. `time_limit` is for them all."""
 
-    def __init__(self, session: AuditedSession, time_limit: float | None) -> None:
+    def __init__(self, session: AuditedSession, names: Sequence[str], time_limit: float | None) -> None:
         self.session = session
-        self.signs = {name: objective.sign for name, objective in session.objectives.items()}
+        self.signs = {name: session.objectives[name].sign for name in names}
         self.control = session.control.within(time_limit)
         self.started = time.monotonic()
         self._printed = self.started
         self.expected = 1  # solves still to come, among which the time is shared
+        self.solves = 0
         self.ends: dict[str, Result] = {}
         self.runs: list[tuple[dict[str, float], Result]] = []
         self.cut_short = False
@@ -47,7 +48,10 @@ class Tracer:
         # Twice a fair share, since most solves leave theirs unspent.
         seconds = self.control.remaining / max(1.0, (self.expected + 1) / 2)
         self.expected -= 1
-        result = self.session.optimise(weights, caps, time_limit=seconds, break_ties=break_ties, start=start)
+        self.solves += 1
+        result = self.session.optimise(
+            weights, caps, time_limit=seconds, break_ties=break_ties, start=start, chosen=list(self.signs)
+        )
         if self.session.shown and time.monotonic() > self._printed + PROGRESS_EVERY:
             self._printed = time.monotonic()
             print(f"{self._printed - self.started:6.0f} s  front: {len(self.runs) + 1} points tried", file=sys.stderr)
@@ -91,9 +95,8 @@ class Tracer:
             tables["runs"] = self._table_of_runs(front)
         if payoff is not None:
             tables["payoff"] = payoff.rename_axis("optimised").reset_index()
-        solves = len({id(result) for result in solved})
         seconds = time.monotonic() - self.started
-        return replace(front, status=status, tables=tables, seconds=seconds, details={"solves": solves})
+        return replace(front, status=status, tables=tables, seconds=seconds, details={"solves": self.solves})
 
     def _solved(self) -> list[Result]:
         return [*self.ends.values(), *(result for _, result in self.runs)]

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
-from ..errors import InputError, unknown
+from ..errors import InputError
+from .objectives import check_chosen
 from .tracer import Tracer
 
 Weighting = Mapping[str, float] | Sequence[float]
@@ -22,12 +23,12 @@ def even_weights(names: Sequence[str], points: int) -> list[dict[str, float]]:
     ]
 
 
-def named_weights(names: Sequence[str], weights: Iterable[Weighting]) -> list[dict[str, float]]:
+def named_weights(names: Sequence[str], known: Sequence[str], weights: Iterable[Weighting]) -> list[dict[str, float]]:
     named = []
     for each in weights:
         if isinstance(each, Mapping):
-            if strange := [name for name in each if name not in names]:
-                raise unknown("objective", strange[0], names)
+            for name in each:
+                check_chosen(name, names, known)
             values = [each.get(name, 0.0) for name in names]
         else:
             values = list(each) if isinstance(each, Iterable) and not isinstance(each, str) else []

@@ -41,7 +41,8 @@ def front(
 ) -> Axes:
     """One front, or several by label. A DataFrame has a column for each objective.
 
-    `x` and `y` default to the first two objectives. A third, or the column `colour`, colours the points.
+    `x` and `y` default to the first two objectives that the front trades off. A third, or the column `colour`,
+    colours the points. The title names any further one, as not shown.
     `mark` rings that point of the first front. `units` names objectives' units, such as `{"co2": "kg"}`.
     A lone front's points are numbered, unless `labels` is false, and those of one design share a marker.
     Two objectives make a staircase, since a plan on the straight line between two points may not be possible.
@@ -74,7 +75,7 @@ def front(
     if colour:
         shades = ScalarMappable(Normalize(everything[colour].min(), everything[colour].max()))
         name_axis(ax.figure.colorbar(shades, ax=ax).ax.yaxis, colour)
-    if len(senses) <= 2:
+    if senses.keys() <= {x, y}:
         for n, table in enumerate(tables.values()):
             shade = PALETTE[n % len(PALETTE)] if len(tables) > 1 else GREY
             _draw_stairs(ax, table, x, y, senses.get(x, "min"), shade)
@@ -101,6 +102,9 @@ def front(
     default = f"{goal_title(network, y)} against {across}"
     if designs:
         default += f": {_counted(len(first), 'plan')}, {_counted(len(designs), 'design')}"
+    # In an objective that is not drawn, a point that looks beaten may be the best.
+    if unseen := [goal_title(network, name) for name in senses if name not in (x, y, colour)]:
+        default += f"\nNot shown: {', '.join(unseen)}"
     set_title(ax, title, default)
     return ax
 

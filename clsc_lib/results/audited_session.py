@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -41,12 +42,14 @@ class AuditedSession(Session):
         break_ties: bool = True,
         design: Plan | None = None,
         start: np.ndarray | None = None,
+        chosen: Sequence[str] | None = None,
     ) -> Result:
         """Minimise a weighted sum, break its ties by the objectives that it leaves out, and audit the plan.
 
         Without `break_ties` they are still broken among the flows of the design that was found, which is cheap.
+        If some objectives are `chosen`, they break ties in that order, and the rest only in the cheap way.
         """
-        asked = Lexicographic(self, weights, caps or {}, design)
+        asked = Lexicographic(self, weights, caps or {}, design, chosen)
         label, sign = self._label(asked.weights)
         progress = Progress(label, sign, self.shown)
         control = replace(self.control.within(time_limit), progress=progress)

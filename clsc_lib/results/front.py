@@ -29,6 +29,7 @@ SAVED_TEXTS = "what_if", "diagnosis"
 class Front:
     """`front[i]` is a Result and row i of `table`, from the best value of the first objective to the worst.
 
+    `senses` has the objectives that are traded off. A point may hold others, which play no part in dominance.
     `proven` says that every solve behind it was proven optimal and none was left out for lack of time.
     `tables` holds what the method adds: for an exact front, `payoff` and `runs` (a row for each cap or weight).
     """
@@ -85,9 +86,15 @@ class Front:
         return bool(self.results)
 
     @property
+    def _reported(self) -> list[str]:
+        """The points' objectives that are not traded off."""
+        return [name for name in self[0].objectives if name not in self.senses] if self.results else []
+
+    @property
     def table(self) -> pd.DataFrame:
-        """A column for each objective; for a network, also each role's open sites, the status and the gap."""
-        table = pd.DataFrame([result.objectives for result in self], columns=list(self.senses), dtype=float)
+        """A column for each objective, those traded off first; for a network, also open sites, status and gap."""
+        names = [*self.senses, *self._reported]
+        table = pd.DataFrame([result.objectives for result in self], columns=names, dtype=float)
         if self.network is not None and self.results:
             sites = pd.DataFrame([{role: ", ".join(names) for role, names in result.open.items()} for result in self])
             gaps = np.array([result.gap for result in self], dtype=float)
@@ -105,7 +112,7 @@ class Front:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        head = {name: getattr(self, name) for name in ("status", "method", "proven", "seconds", "details")}
+        head = {name: getattr(self, name) for name in ("status", "method", "senses", "proven", "seconds", "details")}
         head |= explanation(self.what_if, self.diagnosis, self.tables)
         return head | {"points": [result.to_dict() for result in self]}
 
@@ -119,6 +126,9 @@ class Front:
     def summary(self) -> list[tuple[str, str]]:
         """The headline facts, as text."""
         lines = [("front", self._headline())]
+        if self._reported:
+            lines.append(("traded off", ", ".join(self.senses)))
+            lines.append(("only reported", ", ".join(self._reported)))
         lines += [("what if", text) for text in self.what_if]
         lines += [("why", text) for text in self.diagnosis]
         return lines
@@ -133,7 +143,7 @@ class Front:
     def _shown(self) -> pd.DataFrame:
         hidden = ["status", "gap"] if self.proven else ["status"]
         table = self.table.drop(columns=hidden, errors="ignore")
-        figures = {name: table[name].map(number) for name in self.senses}
+        figures = {name: table[name].map(number) for name in (*self.senses, *self._reported)}
         table = table.dropna(axis=1, how="all").assign(**figures)
         if "gap" in table:
             table["gap"] = table["gap"].map("{:.2%}".format, na_action="ignore")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,18 +22,25 @@ TIE_FACTOR = 3.0  # times as long as the solve took
 
 
 class Lexicographic:
-    """`stages` has a form for the weighted sum, and then one for each of the `others`."""
+    """`stages` has a form for the weighted sum, one for each of the `others`, and one for each objective not `chosen`.
 
-    def __init__(self, session: Session, weights: Weights, caps: Caps, design: Plan | None) -> None:
+    Those last stages only settle a design's flows: `break_ties` spends no solve on them.
+    """
+
+    def __init__(
+        self, session: Session, weights: Weights, caps: Caps, design: Plan | None, chosen: Sequence[str] | None = None
+    ) -> None:
         self.session = session
         self.weights = {name: weight for name, weight in weights.items() if weight}
         self.caps = caps
         self.design = design
         first = session.posed(self.weights, caps, design)
-        self.others = [
+        left_out = [
             name for name, objective in session.objectives.items() if name not in self.weights and objective.cost.any()
         ]
-        self.stages = [first, *(session.costed(first, {name: 1}) for name in self.others)]
+        self.others = left_out if chosen is None else [name for name in chosen if name in left_out]
+        last = [name for name in left_out if name not in self.others]
+        self.stages = [first, *(session.costed(first, {name: 1}) for name in (*self.others, *last))]
 
     def break_ties(self, x: np.ndarray, control: Control) -> tuple[np.ndarray, bool]:
         """From an optimum of the first stage to one of them all, and whether that was proven."""

@@ -71,6 +71,10 @@ def test_a_front_that_runs_out_of_time_stops_and_is_not_proven(monkeypatch):
     front = clsc.pareto(choice(*((n, n) for n in range(20))), step=1)
     assert (len(solves), len(front.runs), len(front), front.proven) == (6, 4, 4, False)
 
+    solves.clear()
+    on_a_grid = clsc.pareto(choice(*((n, n) for n in range(20))), points=20)
+    assert on_a_grid.details["solves"] == len(solves) == 6
+
 
 def test_each_method_on_a_front_with_a_hollow():
     options = (0, 0), (0, 1), (6, 4), (6, 5), (10, 11), (12, 11)  # (6, 5) is efficient, but lies under the hull
