@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from ..network.cells import as_text, positions
 
 DUST = 1e-14  # a smaller share of a plan's largest amount is rounding
 
-Axes = tuple[str, ...] | pd.DataFrame  # the sets along a dense array, or the cell of each entry of a sparse one
+Axes: TypeAlias = tuple[str, ...] | pd.DataFrame  # the sets along a dense array, or the cell of each entry of a sparse one
 
 
 @dataclass
