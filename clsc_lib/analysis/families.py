@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..formulation import NetworkProblem
 from ..formulation.network_problem import Rows, indices
-from ..formulation.plan import tidy
+from ..formulation.plan import shape_of, tidy
 from ..formulation.standard_form import StandardForm
 from ..network.arrays import arrange
 
@@ -29,10 +29,10 @@ def is_capacity(family: Rows) -> bool:
 
 def keyed(problem: NetworkProblem, family: Rows, where: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
     """The family's rows at `where`, with the table and column that they enforce, their labels and `columns`."""
-    if family.axes:
-        shape = problem.network.shape(*family.axes)
+    if family.axes or family.cells is not None:
+        shape = shape_of(problem.network, family.over)
         shaped = {name: values.reshape(shape) for name, values in columns.items()}
-        frame = tidy(problem.network, family.axes, where.reshape(shape), **shaped)
+        frame = tidy(problem.network, family.over, where.reshape(shape), **shaped)
     else:
         frame = pd.DataFrame({name: values[where] for name, values in columns.items()})
     table, column = family.data or (None, None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -25,21 +26,27 @@ from .families import families, gates, is_capacity, keyed, load
 NUDGE = 1e-4  # of a scaled unit: enough to pass a corner of the LP, and too little to reach the next
 
 
-def marginal_values(session: Session, result: Result, objective: str | None, control: Control) -> pd.DataFrame:
-    """A row for each capacity of an open site. A value that the time did not allow is NaN."""
+def marginal_values(
+    session: Session, result: Result, objective: str | None, control: Control, traded: Iterable[str] | None = None
+) -> pd.DataFrame:
+    """A row for each capacity of an open site. A value that the time did not allow is NaN.
+
+    `traded` are the objectives of the result's front, if those are not all.
+    """
     problem = session.problem
     assert isinstance(problem, NetworkProblem)
-    names = list(session.objectives)
+    names = list(traded or session.objectives)
     objective = objective or (result.objective if result.objective in names else names[0])
     if objective not in names:
         raise unknown("objective", objective, names)
     design = from_tables(problem.network, result.tables, design_only=True)
-    lp = _Flows(session.posed({objective: 1.0}, design=design), session.scaling, control)
+    ceilings = session.capacities.ceilings()
+    lp = _Flows(ceilings.lifted(session.posed({objective: 1.0}, design=design)), session.scaling, control)
     reached = session.objectives[objective].sign * result.objectives[objective]
     if len(names) > 1 and not close(lp.value, reached, lp.form.size(lp.x)):
         # The plan gave up some of this objective for the others, so they stay where it put them.
         others = {name: result.objectives[name] for name in names if name != objective}
-        lp = _Flows(session.posed({objective: 1.0}, others, design), session.scaling, control)
+        lp = _Flows(ceilings.lifted(session.posed({objective: 1.0}, others, design)), session.scaling, control)
 
     frames = [pd.DataFrame({"table": [], "column": []}, dtype="str").assign(marginal_value=0.0)]
     for family, rows in families(problem):

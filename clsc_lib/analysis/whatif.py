@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..errors import InputError, unknown
 from ..formulation import NetworkProblem
+from ..formulation.plan import blocks
 from ..formulation.standard_form import StandardForm
-from ..formulation.sums import sum_rows, widened
 from ..network import Network
 from ..results.result import number
 from ..solving.session import Session
@@ -74,21 +75,23 @@ def what_if(
 def _on_sites(
     session: Session, network: Network, force_open: Sites | None, force_shut: Sites | None, max_open: Counts | None
 ) -> Iterator[Restriction]:
-    columns = {}  # over (period, site, the site's levels or technologies)
-    for role, at in session.columns.open.items():
-        axes = network.schema.role(role).opens or ()
-        at = np.moveaxis(at, 1 + axes.index("period"), 0) if "period" in axes else at[None]
-        columns[role] = at.reshape(*at.shape[:2], math.prod(at.shape[2:]))
+    columns = {}  # of each role, with their labels
+    for block in blocks(network):
+        if block.kind == "open":
+            columns[block.name] = block.tidy(network, np.array(True), column=block.of(session.columns))
 
-    def count(*parts: np.ndarray) -> sparse.csr_array:
-        periods = max(len(part) for part in parts)
-        terms = [(1.0, part) for part in parts]
-        return widened(sum_rows((periods,), *terms), len(session.form.cost))
+    def count(*parts: pd.DataFrame) -> sparse.csr_array:
+        periods = network.sets["period"] if any("period" in part for part in parts) else [""]
+        rows = np.zeros((len(periods), len(session.form.cost)), dtype=bool)
+        for part in parts:
+            when = pd.Index(periods).get_indexer(part["period"]) if "period" in part else slice(None)
+            rows[when, part["column"].to_numpy()] = True
+        return sparse.csr_array(rows).astype(float)
 
     opened = _named(network, force_open, everywhere=False)
     shut = _named(network, force_shut, everywhere=True)
     for role, site in dict.fromkeys([*opened, *shut]):
-        row = count(columns[role][:, network.sets[role].index(site)])
+        row = count(columns[role][columns[role]["site"] == site])
         if (role, site) in opened and (role, site) in shut:
             raise InputError(f"{site!r} in {role} cannot be forced both open and shut.")
         if (role, site) in opened:

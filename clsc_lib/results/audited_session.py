@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import AuditError, SolverError
 from ..formulation import NetworkProblem
-from ..formulation.plan import Plan
+from ..formulation.plan import Plan, to_tables
 from ..formulation.problem import Problem
 from ..solving.control import Control, Progress
 from ..solving.lexicographic import Lexicographic
@@ -21,6 +21,7 @@ from ..solving.polish import POLISH_SECONDS
 from ..solving.repair import passes
 from ..solving.session import Caps, Session, Weights
 from .audit import Auditor, close
+from .chains import endless_chain
 from .result import Result
 
 INTERRUPTED = "Stopped by Ctrl-C: this is the best plan so far."
@@ -85,7 +86,7 @@ class AuditedSession(Session):
                 x, ties_broken = asked.break_ties(x, control)
             found = replace(found, x=x)
         try:
-            return replace(self._result(found, asked.weights, ties_broken), solver=solver)
+            result = self._result(found, asked.weights, ties_broken)
         except AuditError as error:
             assert found.x is not None
             scaled = self.scaling.apply(first.fixed(self.switches, found.x[self.switches]))
@@ -98,6 +99,8 @@ class AuditedSession(Session):
                 f"The solver {solver} meets the rules only to within its tolerance. Try another solver, and look "
                 f"for figures that are very far apart. {error}"
             ) from None
+        cautions = (found.caution,) if found.caution else ()
+        return replace(result, solver=solver, warnings=(*result.warnings, *cautions))
 
     def _label(self, weights: Weights) -> tuple[str, float]:
         """The name of what is optimised, and the sign in which to show it: that of its first objective."""
@@ -117,6 +120,7 @@ class AuditedSession(Session):
                 objective=label,
                 bound=sign * found.bound if has_bound else None,
                 network=self.problem.network if isinstance(self.problem, NetworkProblem) else None,
+                diagnosis=() if found.ray is None else (self._chain(label, found.ray),),
             )
         result = self._audited(found.x)
         value = self.score(result, weights)
@@ -138,6 +142,11 @@ class AuditedSession(Session):
             ties_broken=ties_broken,
             x=found.x,
         )
+
+    def _chain(self, label: str, ray: np.ndarray) -> str:
+        assert isinstance(self.problem, NetworkProblem)
+        tables = to_tables(self.problem.network, self.columns.read(ray))
+        return endless_chain(label, tables)
 
     def _audited(self, x: np.ndarray) -> Result:
         problem = self.problem

@@ -37,6 +37,8 @@ class Outcome:
     bound: float = -math.inf
     unbounded: bool = False
     unit: float = 1.0  # what the engine saw as an objective of 1
+    ray: np.ndarray | None = None  # the direction in which it is unbounded, if that is known
+    caution: str = ""  # why the gap stayed open, if not for lack of time
 
     @property
     def infeasible(self) -> bool:

@@ -208,15 +208,22 @@ class Session:
         def solve(form: StandardForm, start: np.ndarray | None) -> Outcome:
             return minimise(form, self.scaling, control, None if self.needs_gurobi else start, method)
 
-        if not isinstance(self.problem, NetworkProblem) or design is not None:
+        if not isinstance(self.problem, NetworkProblem):
             return solve(form, start)
         in_doubt = self.capacities.in_doubt(self.problem, form, stakes)
-        return self.capacities.solve(form, in_doubt, solve, start, self.scaling, control)
+        if design is None:
+            return self.capacities.solve(form, in_doubt, solve, start, self.scaling, control)
+        ceilings = self.capacities.ceilings(in_doubt)
+        if ceilings.rows.size:
+            return ceilings.search(form, Outcome(), solve, self.scaling, control)
+        return solve(form, start)
 
     def polished(self, stages: Sequence[StandardForm], x: np.ndarray, control: Control) -> np.ndarray:
         """The plan with the best flows for its design, by each of the `stages` in turn, and no idle site."""
         if self.needs_gurobi:
             return x
+        if isinstance(self.problem, NetworkProblem):
+            stages = [self.capacities.covering(stage, x) for stage in stages]
         is_slow = len(x) > SLOW_POLISH and control.stopped and (len(stages) == 1 or control.interrupt.is_set())
         flows = None if is_slow and not control.strict else control.overtime(POLISH_SECONDS)
         return polished(stages, x, self.scaling, self.switches, flows)

@@ -70,6 +70,8 @@ def _of_families(problem: NetworkProblem, form: StandardForm) -> Iterator[Give]:
         if is_capacity(family):
             explain = partial(findings.on_capacity, problem, family, form, rows)
             yield Give("capacity", explain, rows, gates=gates(problem, family))
+        elif family.is_policy and family.data is not None:
+            yield Give(".".join(family.data), partial(findings.on_policy, problem, family), rows)
         elif family.data is None:
             yield Give("rules", partial(findings.on_rule, problem, family), rows)
         elif family.data[0] == "settings":
@@ -79,6 +81,8 @@ def _of_families(problem: NetworkProblem, form: StandardForm) -> Iterator[Give]:
 
 
 def _of_lanes(session: Session, network: Network) -> Iterator[Give]:
+    if network.is_sparse:  # a closed lane has no column that could give
+        return
     for leg in network.schema.legs:
         closed = ~network.is_open(leg)
         if closed.any():

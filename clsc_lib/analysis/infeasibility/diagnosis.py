@@ -59,6 +59,8 @@ def _diagnose(
         sentences, frames = _blame_caps(session, form, asked, control)
         if not sentences:
             sentences, frames = _blame_network(_for_stretching(session, form), gives, session.scaling, control)
+    if isinstance(session.problem, NetworkProblem):
+        sentences[:0] = session.problem.network.obstacles
     if control.stopped:
         sentences.append("The diagnosis was cut short. A longer time limit may tell more.")
     if not sentences:
@@ -71,7 +73,7 @@ def _for_stretching(session: Session, form: StandardForm) -> StandardForm:
     if isinstance(session.problem, NetworkProblem):
         capacities = session.capacities
         in_doubt = capacities.in_doubt(session.problem, form, session.stakes(form))
-        form = capacities.cut(form, np.where(in_doubt, np.inf, capacities.margin))
+        form = capacities.cut(form, np.where(in_doubt, capacities.reach, capacities.margin))
     return with_free_lane_choices(session, form)
 
 
@@ -108,7 +110,9 @@ def _blame_caps(session: Session, form: StandardForm, asked: WhatIf, control: Co
 def _blame_network(form: StandardForm, gives: Sequence[Give], scaling: Scaling, control: Control) -> Explanation:
     sentences: list[str] = []
     frames: list[pd.DataFrame] = []
-    present = [kind for kind in CAUSES if any(give.kind == kind for give in gives)]
+    kinds = dict.fromkeys(give.kind for give in gives)
+    policies = [kind for kind in kinds if kind not in (*CAUSES, "amounts", "rules")]  # each is a cause of its own
+    present = [kind for kind in (*CAUSES, *policies) if kind in kinds]
 
     def attempt(remedy: str, kinds: Sequence[str], share: float, most: int = MOST_SENTENCES) -> Explanation:
         chosen = [give for give in gives if give.kind in kinds]

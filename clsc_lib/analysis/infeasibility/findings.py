@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from ...files.names import some
 from ...formulation import NetworkProblem
 from ...formulation.network_problem import Rows
-from ...formulation.plan import blocks, tidy
+from ...formulation.plan import blocks, keys_of, tidy
 from ...formulation.standard_form import StandardForm
 from ...network import Network
 from ...results.result import number
@@ -49,9 +49,9 @@ def on_design(session: Session, network: Network, held: np.ndarray, x: np.ndarra
         changed = np.isin(columns, held[amounts > 0.5])
         verbs = {True: "open", False: "shut"} if block.tag else {True: "add", False: "drop"}
         for is_on, verb in verbs.items():
-            frame = tidy(network, block.axes, changed & ((x[columns] > 0.5) == is_on))
+            frame = tidy(network, block.over, changed & ((x[columns] > 0.5) == is_on))
             if len(frame):
-                places = _some(_place(row) for row in frame.to_dict("records"))
+                places = some(_place(row) for row in frame.to_dict("records"))
                 sentences.append(f"The fixed design would have to {verb}, in {block.name}: {places}.")
                 frames.append(frame.assign(table=block.name, rule=verb, short=1.0))
     return Finding(sentences, pd.concat(frames))
@@ -71,15 +71,19 @@ def on_capacity(
     amounts_made = [problem.columns().other[each.name] for each in schema.decisions if not each.binary]
     only_flows = not any(np.isin(columns, entries).any() for columns in amounts_made)
     coming_back = bool(legs) and only_flows and all(leg.reverse for leg in legs)
-    keys = [key for key in schema.key_columns(family.axes) if key not in ("site", "from", "to", "technology")]
+    keys = [key for key in keys_of(problem.network, family.over) if key not in ("site", "from", "to", "technology")]
     sentences = []
     kept = []
     for labels, group in _gravest(frame, keys):
         needed = number(group["needed"].sum())
         most = number(group["available"].sum())
         short = number(group["short"].sum())
-        places = _some(dict.fromkeys(map(_place, group.filter(["site", "from", "to"]).to_dict("records"))))
-        if len(roles) == 1:
+        places = some(dict.fromkeys(map(_place, group.filter(["site", "from", "to"]).to_dict("records"))))
+        if "role" in labels:
+            who = f"{schema.role(labels.pop('role')).title} ({places})"
+        elif "leg" in labels:
+            who = f"The {labels.pop('leg')} lanes {places}"
+        elif len(roles) == 1:
             who = f"{roles[0].title} ({places})"
         elif roles:
             who = f"The lanes {places}"
@@ -98,7 +102,7 @@ def on_amount(
     network = problem.network
     asked = np.maximum(form.row_lower[rows], -form.row_upper[rows])
     frame = keyed(problem, family, asked > 0, needed=asked, available=asked - amounts, short=amounts)
-    keys = [key for key in network.schema.key_columns(family.axes) if key != "site"]
+    keys = [key for key in keys_of(network, family.over) if key != "site"]
     sentences = []
     entries = form.matrix[rows].indices
     for leg in network.schema.legs:
@@ -107,12 +111,12 @@ def on_amount(
                 alone = np.array(network.sets[role])[~network.is_open(leg).any(axis=other_end)]
                 if cut_off := [site for site in alone if site in set(frame["site"][frame["short"] > 0])]:
                     sentences.append(
-                        f"Every {leg.name} lane {'from' if other_end else 'to'} {_some(cut_off)} is closed."
+                        f"Every {leg.name} lane {'from' if other_end else 'to'} {some(cut_off)} is closed."
                     )
     for labels, group in _gravest(frame, keys):
         needed = number(group["needed"].sum())
         short = number(group["short"].sum())
-        where = f", for example at {_some(group['site'][group['short'] > 0])}" if "site" in group else ""
+        where = f", for example at {some(group['site'][group['short'] > 0])}" if "site" in group else ""
         what = f"{needed}{_of(network, labels)}{where}"
         sentences.append(f"{_rule_name(family)} falls {short} short of {what} ({_source(family)}).")
     return Finding(sentences, frame[frame["short"] > 0])
@@ -128,6 +132,19 @@ def on_setting(problem: NetworkProblem, family: Rows, x: np.ndarray, amounts: np
     return Finding([f"The setting {name} is {number(value)}, and must be {number(value + amounts.max())}."], frame)
 
 
+def on_policy(problem: NetworkProblem, family: Rows, x: np.ndarray, amounts: np.ndarray) -> Finding:
+    frame = keyed(problem, family, amounts > 0, short=amounts).assign(rule=family.name)
+    keys = list(keys_of(problem.network, family.over))
+    sentences = []
+    for _, row in frame.sort_values("short", ascending=False, kind="stable").iterrows():
+        labels = row[keys].dropna().to_dict()
+        times = {key: labels.pop(key) for key in ("period", "scenario") if key in labels}
+        where = f" for {_place(labels)}" if labels else ""
+        missed = f"it is missed by {number(row['short'])}{where}{_of(problem.network, times)}"
+        sentences.append(f"The rule '{family.name}' cannot be kept: {missed} ({_source(family)}).")
+    return Finding(sentences, frame)
+
+
 def on_rule(problem: NetworkProblem, family: Rows, x: np.ndarray, amounts: np.ndarray) -> Finding:
     frame = keyed(problem, family, amounts > 0, short=amounts).assign(rule=family.name)
     return Finding([f"The rule '{family.name}' must give by {number(amounts.sum())} in all."], frame)
@@ -138,7 +155,7 @@ def on_lanes(network: Network, name: str, closed: np.ndarray, x: np.ndarray, amo
     flows = np.zeros(network.shape(leg.source, leg.target, *leg.axes))
     flows[closed] = amounts.reshape(flows[closed].shape)
     frame = tidy(network, (leg.source, leg.target, *leg.axes), flows > 0, short=flows)
-    lanes = _some(f"{a} → {b}" for a, b in frame[["from", "to"]].drop_duplicates().to_numpy())
+    lanes = some(f"{a} → {b}" for a, b in frame[["from", "to"]].drop_duplicates().to_numpy())
     sentence = f"Closed {name} lanes are needed, for example {lanes} (inf in the table distances)."
     return Finding([sentence], frame.assign(table="distances", column="distance", rule=name))
 
@@ -162,12 +179,7 @@ def _of(network: Network, labels: dict[str, str]) -> str:
 def _place(row: dict[str, str]) -> str:
     name = f"{row['from']} → {row['to']}" if "from" in row else row.get("site", "")
     rest = ", ".join(f"{key} {label}" for key, label in row.items() if key not in ("site", "from", "to"))
-    return f"{name} ({rest})" if rest else name
-
-
-def _some(names: Iterable[str], most: int = 5) -> str:
-    names = list(names)
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    return f"{name} ({rest})" if name and rest else name or rest
 
 
 def _rule_name(family: Rows) -> str:

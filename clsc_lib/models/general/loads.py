@@ -48,6 +48,14 @@ class Loads:
         parts = join(self.sites, self._structure.products[["product", "weight"]])
         return _summed(cells, parts)
 
+    def of_serving(self) -> pd.DataFrame:
+        """What customers can take from, and give to, each site whose own load is an estimate."""
+        cells = self.sites[self.sites["is_estimate"]]
+        flows = self._structure.flows
+        wanted = np.where(np.isfinite(self._wanted), self._wanted, 0)
+        load = totals(cells, at_sender(flows), wanted) + totals(cells, at_receiver(flows), wanted)
+        return cells.assign(load=load, is_estimate=False)[load > 0]
+
     def of_runs(self, cells: pd.DataFrame) -> pd.DataFrame:
         """Of processes at sites. Any one of a recipe's products bounds its runs."""
         parts = join(cells.assign(cell=np.arange(len(cells))), self._structure.recipes, self.sites)

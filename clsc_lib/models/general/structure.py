@@ -71,6 +71,14 @@ class Structure:
         return self.lane_periods[self.lane_periods["is_choice"]]
 
     @property
+    def to_customers(self) -> pd.DataFrame:
+        return self.legs.loc[self.legs["to_role"] == CUSTOMERS, ["leg"]]
+
+    @property
+    def from_customers(self) -> pd.DataFrame:
+        return self.legs.loc[self.legs["from_role"] == CUSTOMERS, ["leg"]]
+
+    @property
     def today(self) -> pd.DataFrame:
         """The sizes that are open before the first period."""
         return self.sizes[self.sizes["status"].isin(["existing", "open"])]

@@ -7,7 +7,6 @@ thousand units for free.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,37 +20,71 @@ from ..minimise import minimise
 from ..outcome import Outcome
 from ..scaling import Scaling
 from ..stakes import Stakes
+from .ceilings import Ceilings, Solve
 
 MARGIN = 10.0  # times the load, to which a capacity is cut
 HARMLESS = 1e3  # times the load, up to which a capacity is not worth a second solve
 GROWTH = 100.0
-
-Solve = Callable[[StandardForm, np.ndarray | None], Outcome]
+REACH = 1e4  # times the load, up to which a capacity of inf is written as a number
 
 
 @dataclass(frozen=True)
 class Capacities:
-    """Each entry of a binary that is above the margin in a row `used ≤ capacity × open` with a declared load."""
+    """Each entry of a binary that is above the margin in a row `used ≤ capacity × open` with a declared load.
+
+    A ceiling is one too. Its capacity is inf, although the form holds its load.
+    """
 
     rows: np.ndarray
     columns: np.ndarray
     capacity: np.ndarray
     load: np.ndarray
+    is_estimate: np.ndarray  # the load is not proven
 
     @classmethod
     def of(cls, problem: NetworkProblem, form: StandardForm) -> Capacities:
         loads = np.full(len(form.row_lower), np.inf)
+        estimated = np.zeros(len(loads), dtype=bool)
         for family in problem.rows.values():
             rows = indices(family.rows).ravel()
             if family.load is not None and rows.size and 0 <= rows[0] <= rows[-1] < len(loads):
                 loads[rows] = family.load
+                estimated[rows] = False if family.estimated is None else family.estimated
         entries = form.matrix.tocoo()
         large = form.integer[entries.col] & (-entries.data > MARGIN * loads[entries.row])
-        return cls(entries.row[large], entries.col[large], -entries.data[large], loads[entries.row[large]])
+        ceilings = problem.ceilings[problem.ceilings[:, 0] < len(loads)]
+        if len(ceilings):  # but for those that the user has changed
+            ceilings = ceilings[form.matrix[ceilings[:, 0], ceilings[:, 1]] == -loads[ceilings[:, 0]]]
+        rows = np.concatenate([entries.row[large], ceilings[:, 0]])
+        columns = np.concatenate([entries.col[large], ceilings[:, 1]])
+        capacity = np.concatenate([-entries.data[large], np.full(len(ceilings), np.inf)])
+        return cls(rows, columns, capacity, loads[rows], estimated[rows])
+
+    @property
+    def is_ceiling(self) -> np.ndarray:
+        return np.isinf(self.capacity)
+
+    def ceilings(self, chosen: np.ndarray | bool = True) -> Ceilings:
+        return Ceilings(self.rows[self.is_ceiling & chosen], self.columns[self.is_ceiling & chosen])
 
     @property
     def margin(self) -> np.ndarray:
-        return MARGIN * self.load
+        return np.where(self.is_ceiling, 1.0, MARGIN) * self.load
+
+    @property
+    def reach(self) -> np.ndarray:
+        """The most that each is ever written as."""
+        return np.where(self.is_ceiling, REACH * self.load, self.capacity)
+
+    def covering(self, form: StandardForm, x: np.ndarray) -> StandardForm:
+        """With the ceilings raised that a plan passes."""
+        rows = self.rows[self.is_ceiling]
+        used = form.matrix[rows] @ (x * ~form.integer)
+        is_passed = used > (1 + 1e-6) * self.load[self.is_ceiling]
+        if not is_passed.any():
+            return form
+        columns = self.columns[self.is_ceiling]
+        return form.with_entries(rows[is_passed], columns[is_passed], -MARGIN * used[is_passed])
 
     def cut(self, form: StandardForm, most: np.ndarray) -> StandardForm:
         """With each capacity at most so large."""
@@ -78,17 +111,21 @@ class Capacities:
         unit = (abs(form.matrix) @ sparse.diags_array(scaling.amounts * scaling.units * ~form.integer)).max(axis=1)
         unit = unit.toarray().ravel()[self.rows]
         unit[unit == 0] = 1
-        while found.infeasible and np.any(most[huge] < self.capacity[huge]):
+        while found.infeasible and np.any(most[huge] < self.reach[huge]):
             most[huge] = GROWTH * np.maximum(most[huge], unit[huge] / GROWTH)
             found = solve(self.cut(form, most), None)
         if np.all(most[huge] >= self.capacity[huge]) or found.unbounded:
             return found
-        if found.x is None:
-            return Outcome()
-
-        needed = self._greatest_load(self.cut(form, most), huge, found.value, unit, scaling, control)
+        needed = np.full(huge.sum(), np.inf)
+        if found.x is not None:
+            needed = self._greatest_load(self.cut(form, most), huge, found.value, unit, scaling, control)
         if np.all(needed <= most[huge]):
             return found
+        if np.any(self.is_ceiling[huge] & (needed > REACH * np.maximum(most, unit)[huge])):
+            whole = self.cut(form, np.where(huge & ~self.is_ceiling, np.inf, most))
+            return self.ceilings(huge).search(whole, replace(found, bound=-math.inf), solve, scaling, control)
+        if found.x is None:
+            return Outcome()
         most[huge] = np.maximum(most[huge], needed)
         return solve(self.cut(form, most), found.x).merge(replace(found, bound=-math.inf))
 
@@ -108,10 +145,10 @@ class Capacities:
         return np.full(huge.sum(), np.inf) if found.x is None else -1.01 * found.bound * unit[huge]
 
     def in_doubt(self, problem: NetworkProblem, form: StandardForm, stakes: Stakes | None) -> np.ndarray:
-        """Where the declared load may not hold: in a loosened model, or where a surplus is of use."""
+        """Where the declared load may not hold: as an estimate, in a loosened model, or where a surplus is of use."""
         if stakes is None:
             return np.ones(len(self.rows), dtype=bool)
         surplus = problem.surplus_columns()
         if not self.rows.size or not stakes.rewards(surplus):
-            return np.zeros(len(self.rows), dtype=bool)
-        return (np.diff(form.matrix[:, surplus].indptr) > 0)[self.rows]
+            return self.is_estimate
+        return self.is_estimate | (np.diff(form.matrix[:, surplus].indptr) > 0)[self.rows]

@@ -19,9 +19,9 @@ from .amounts import Amounts
 def about(network: GeneralNetwork, plan: Amounts) -> Iterator[str]:
     service = plan.service
     if service["demand"].any() and not service["received"].any():
-        yield "This plan serves nobody, as the shortage_cost allows. To keep customers served, set products.min_served."
+        yield "This plan serves nobody, as the shortage_cost allows. To prevent that, set products.min_served."
     if service["returns"].any() and not service["collected"].any():
-        yield "This plan collects no returns, as the leave_cost allows. To have some collected, set products.min_collected."
+        yield "This plan collects no returns, as the leave_cost allows. To prevent that, set products.min_collected."
     circling = _in_circles(plan)
     is_forced = (plan.sites["min_throughput"] > 0) & np.isclose(
         plan.sites["quantity"], plan.sites["min_throughput"], atol=0

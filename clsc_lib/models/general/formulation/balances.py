@@ -17,6 +17,10 @@ def add_rows(problem: SparseProblem, data: Structure, plan: Variables, loads: Lo
     problem.rule("balance", coming == going, loads.sites)
     problem.capacity("only if open", going <= np.inf * plan.is_open, loads.sites)
 
+    # Where that rests on an estimate, what customers want still bounds the flows to and from them.
+    serving = plan.sent.within(data.to_customers) + plan.received.within(data.from_customers)
+    problem.capacity("serve only if open", serving <= np.inf * plan.is_open, loads.of_serving())
+
     demand = given(data.demand, "demand")
     problem.rule("meet demand", plan.delivered + plan.short == demand, data.demand, ("demand", "demand"))
 
@@ -28,4 +32,4 @@ def add_rows(problem: SparseProblem, data: Structure, plan: Variables, loads: Lo
     is_taken = plan.collected + plan.left == waiting + coming_back
     follows_sales = data.returns["most"] > data.returns["amount"]
     problem.rule("collect returns", is_taken, data.returns[~follows_sales], ("returns", "amount"))
-    problem.policy("collect what comes back", is_taken, data.returns[follows_sales], ("return_rates", "share"))
+    problem.policy("collect all that comes back", is_taken, data.returns[follows_sales], ("returns", "leave_cost"))

@@ -1,0 +1,24 @@
+"""A manager's questions about a plan. Amounts are in weight, summed over the periods and averaged over the scenarios."""
+
+from __future__ import annotations
+
+from ....formulation.plan import from_tables
+from ....results.answer import Answer
+from ....results.result import Result
+from ..audit.amounts import Amounts
+from ..network import GeneralNetwork
+from .returns import about_returns
+from .service import about_service
+from .sites import about_sites
+
+
+def answers(result: Result) -> dict[str, Answer]:
+    network = result.network
+    assert isinstance(network, GeneralNetwork)
+    plan = Amounts(network.structure, from_tables(network, result.tables, on_stray=lambda _: None))
+    found = {
+        "sites": about_sites(network, plan),
+        "service": about_service(network.structure, plan),
+        "returns": about_returns(network.structure, plan),
+    }
+    return {subject: answer for subject, answer in found.items() if answer}
