@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..models import BUILT_IN
 
 if TYPE_CHECKING:
     from ..network import Network
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="green, robust, dynamic, reverse or sustainable")
+    parser.add_argument("model", metavar="MODEL", help=f"{', '.join(BUILT_IN[:-1])} or {BUILT_IN[-1]}")
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 import json
 import sys
 import tempfile
@@ -10,30 +11,37 @@ import warnings
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError
+from ..errors import InputError, unknown
 from .arguments import add_model, add_network, load_network, pairs
 from .status import BAD_INPUT
 
+if TYPE_CHECKING:
+    from ..network import Network
+
 _OUT = "a workbook that ends in .xlsx, or a folder for CSV files"
+_STARTER = "a richer network, where the model has one. For general: distribution, take-back or closed-loop"
 _AS_JSON = {"true": "true", "false": "false", "none": "null", "inf": "Infinity"}
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser("check", help="list everything that is wrong with a network")
+    parser = commands.add_parser("check", help="list everything that is wrong with a network, or what was read")
     add_network(parser)
     parser.set_defaults(handler=_check)
 
     parser = commands.add_parser("template", help="write a small network to fill in, with a guide to its columns")
     add_model(parser)
     parser.add_argument("out", metavar="OUT", type=Path, help=_OUT)
+    parser.add_argument("--starter", metavar="NAME", help=_STARTER)
     parser.add_argument("--force", action="store_true", help="replace another network that is there")
     parser.set_defaults(handler=_template)
 
-    parser = commands.add_parser("generate", help="draw a network like one of a paper's test problems")
+    parser = commands.add_parser("generate", help="draw a network at random, such as a paper's test problem")
     add_model(parser)
-    parser.add_argument("--size", type=int, default=1, metavar="N", help="the paper's problem number (default 1)")
+    parser.add_argument(
+        "--size", type=int, default=1, metavar="N", help="the paper's problem number; for general, 1 to 6 (default 1)"
+    )
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="the same seed gives the same network")
     parser.add_argument("--option", action="append", default=[], metavar="NAME=VALUE", help="a generator's option")
     parser.add_argument("--out", type=Path, required=True, help=_OUT)
@@ -41,7 +49,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     parser.set_defaults(handler=_generate)
 
     parser = commands.add_parser("reference", help="describe each table and column, in Markdown")
-    parser.add_argument("models", metavar="MODEL", nargs="*", help="by default, those of the five papers")
+    parser.add_argument("models", metavar="MODEL", nargs="*", help="by default, all that are built in")
     parser.set_defaults(handler=_reference)
 
 
@@ -66,12 +74,16 @@ def _check(args: argparse.Namespace) -> int:
             answer = {"status": "ok", "problems": []}
         answer["warnings"] = [asdict(note) for note in notes]
         answer["sets"] = {axis: len(labels) for axis, labels in network.sets.items()} if network else {}
+        answer["in_words"] = network.in_words() if network else []
         print(json.dumps(answer), file=args.stdout)
         return BAD_INPUT if failure else 0
     for note in notes:
         print(f"warning: {note}", file=sys.stderr)
     if failure:
         raise failure
+    assert network is not None
+    for sentence in network.in_words():
+        print(sentence)
     if notes:
         print(f"No errors; warnings: {len(notes)}. {network}")
     else:
@@ -86,10 +98,23 @@ def _template(args: argparse.Namespace) -> int:
     model = lookup(args.model)
     if model.example is None:
         raise InputError(f"The model {args.model} has no example to make a template from.")
-    example = model.example()
-    _write(args, lambda path: write_template(example, path))
+    if args.starter is not None and not model.starters:
+        raise InputError(f"The model {args.model} has one template. Leave --starter out.")
+    if args.starter is not None and args.starter not in model.starters:
+        raise unknown("starter", args.starter, model.starters)
+    make = model.starters.get(args.starter, model.example)
+    example = make()
+    _write(args, example, lambda path: write_template(example, path, _summary(make)))
     print(f"{args.out} holds a network that solves as it stands. Its table 'guide' explains each column.")
+    if others := [name for name in model.starters if name != args.starter]:
+        print("For another network to start from, add one of these:")
+        for name in others:
+            print(f"  --starter {name:<{max(map(len, others))}}  {_summary(model.starters[name])}")
     return 0
+
+
+def _summary(function: Callable[[], Network]) -> str:
+    return (inspect.getdoc(function) or "").partition("\n")[0]
 
 
 def _generate(args: argparse.Namespace) -> int:
@@ -104,16 +129,16 @@ def _generate(args: argparse.Namespace) -> int:
         if isinstance(error, InputError) or not options:
             raise
         raise InputError(f"The generator cannot use --option {' '.join(args.option)}: {error}") from error
-    _write(args, network.save)
+    _write(args, network, network.save)
     print(f"{args.out} holds {network}")
     return 0
 
 
 def _reference(args: argparse.Namespace) -> int:
-    from ..models import PAPERS, lookup
+    from ..models import BUILT_IN, lookup
     from ..network import guide
 
-    print(guide.reference([lookup(name).schema for name in args.models or PAPERS]), end="")
+    print(guide.reference([lookup(name).schema for name in args.models or BUILT_IN]), end="")
     return 0
 
 
@@ -125,20 +150,18 @@ def _literal(text: str) -> Any:
         return text
 
 
-def _write(args: argparse.Namespace, save: Callable[[Path], object]) -> None:
+def _write(args: argparse.Namespace, network: Network, save: Callable[[Path], object]) -> None:
     """Save to `args.out`. What is there may be days of someone's typing, so only --force replaces it."""
     from ..files.reading import GUIDE
     from ..files.swapping import recover
-    from ..models import lookup
     from ..network.saving import tables_in
-    from ..network.table_specs import table_specs
 
     args.out = args.out.expanduser()  # as saving does, or another folder would be checked
     recover(args.out)
     if args.out.is_file() and args.out.suffix.lower() == ".xlsx":
         at_risk = [args.out]
     else:
-        at_risk = tables_in(args.out, [*table_specs(lookup(args.model).schema), GUIDE])
+        at_risk = tables_in(args.out, [*network.table_names(), GUIDE])
     if at_risk and not args.force and _would_change(at_risk, save, args.out.suffix):
         raise InputError(f"{args.out} holds other data. Choose another name, or replace it with --force.")
     save(args.out)

@@ -14,7 +14,7 @@ from .network import Network
 from .saving import save_tables
 from .schema import Column, Schema
 from .sets import table_sets
-from .table_specs import SHARED_TABLES, TableSpec, defining_table, table_specs
+from .table_specs import TableSpec, defining_table, table_specs
 
 _NEED_FOR_SHARED = {
     "settings": "May be left out",
@@ -22,6 +22,11 @@ _NEED_FOR_SHARED = {
     "distances": "May be left out, or be a matrix with the names on both edges. One way holds both ways",
     "lane_costs": "May be left out",
 }
+_LAYERS = (
+    "A blank key means all, unless the key is required.",
+    "A value comes from the most specific row that matches and fills it, or else from the default.",
+    "A column that is not required may be left out, or added.",
+)
 
 
 def guide(schema: Schema) -> pd.DataFrame:
@@ -34,8 +39,36 @@ def guide(schema: Schema) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["table", "column", "meaning", "unit", "default", "allowed"])
 
 
-def write_template(example: Network, path: Path) -> None:
-    """Write a network with every column and setting in sight, the optional tables as headers, and the guide."""
+def write_template(example: Network, path: Path, summary: str = "") -> None:
+    """Write a network and its guide. Where tables are layered it has only what it uses, and `summary` comes first."""
+    if _is_layered(example.schema):
+        tables = {GUIDE: _short_guide(example, summary)}
+        for name, frame in example.tables.items():
+            tables[name] = frame.convert_dtypes(convert_string=False, convert_floating=False)  # 900, not 900.0
+    else:
+        tables = _in_full(example)
+    save_tables(tables, example.table_names(), path)
+
+
+def _is_layered(schema: Schema) -> bool:
+    return any(table.layered for table in schema.tables)
+
+
+def _short_guide(example: Network, summary: str) -> pd.DataFrame:
+    """The guide to the tables that a network has, between notes on the whole."""
+    rows = guide(example.schema)
+    is_used = rows["table"].isin(list(example.tables))
+    first = [summary, "The figures are invented. Type your own over them, in any units that agree.", *_LAYERS]
+    last = []
+    if not is_used.all():
+        last.append(f"Further tables that you may add: {', '.join(rows['table'][~is_used].unique())}.")
+        last.append(f"The command `clsc reference {example.schema.name}` describes them.")
+    parts = [pd.DataFrame({"meaning": list(filter(None, first))}), rows[is_used], pd.DataFrame({"meaning": last})]
+    return pd.concat(parts, ignore_index=True)[rows.columns]
+
+
+def _in_full(example: Network) -> dict[str, pd.DataFrame]:
+    """With every column and setting in sight, the optional tables as headers, and the guide."""
     schema = example.schema
     tables = {GUIDE: guide(schema)}
     for table in schema.tables:
@@ -51,7 +84,7 @@ def write_template(example: Network, path: Path) -> None:
         tables["settings"] = example.expanded("settings")
     for name in ("locations", "distances", "lane_costs"):
         tables[name] = example[name]
-    save_tables(tables, table_specs(schema), path)
+    return tables
 
 
 def reference(schemas: Iterable[Schema]) -> str:
@@ -64,10 +97,9 @@ def reference(schemas: Iterable[Schema]) -> str:
     ]
     for schema in schemas:
         lines += ["", f"## {schema.name}", "", f"{schema.title}.", ""]
-        lines += _legs_in_markdown(schema)
+        lines += _LAYERS if _is_layered(schema) else _legs_in_markdown(schema)
         for spec in table_specs(schema).values():
-            is_own = spec.name not in SHARED_TABLES
-            if is_own or (spec.name == "settings" and schema.settings):
+            if not spec.is_shared or (spec.name == "settings" and schema.settings):
                 lines += ["", f"### {schema.name}: `{spec.name}`", "", _about(schema, spec), ""]
                 lines += _columns_in_markdown(schema, spec)
     return "\n".join(lines) + "\n"
@@ -103,9 +135,11 @@ def _about(schema: Schema, spec: TableSpec) -> str:
 
 
 def _need(schema: Schema, spec: TableSpec) -> str:
-    if spec.name in SHARED_TABLES:
+    if spec.is_shared:
         return _NEED_FOR_SHARED[spec.name]
     table = schema.table(spec.name)
+    if table.layered:
+        return "Required" if table.if_absent is None else "May be left out"
     if table.if_absent is not None:
         count = "one" if table.if_absent else "no"
         return f"May be left out: there is then {count} {spec.needed[0]}"
@@ -118,6 +152,9 @@ def _columns(schema: Schema, spec: TableSpec) -> Iterator[tuple[str, str, str, s
     """Name, meaning, unit, default and allowed values. For `settings`, of each setting."""
     if spec.name == "settings":
         columns = schema.settings
+    elif spec.layered:
+        columns = spec.columns
+        yield from _layered_keys(schema, spec)
     else:
         columns = spec.columns
         for key in spec.keys:
@@ -127,8 +164,21 @@ def _columns(schema: Schema, spec: TableSpec) -> Iterator[tuple[str, str, str, s
         yield column.name, column.meaning, column.unit, _default(spec, column), _allowed(column)
 
 
+def _layered_keys(schema: Schema, spec: TableSpec) -> Iterator[tuple[str, str, str, str, str]]:
+    described = {key.name: key for key in schema.table(spec.name).keys}
+    for key in spec.keys:
+        default = "required" if key in spec.needed else "all"
+        if key not in described:
+            yield key, _set_meaning(schema, spec, key, key), "", default, "text"
+            continue
+        column = described[key]
+        if column.default is not None:  # then a blank does not mean all
+            default = _default(spec, column)
+        yield key, column.meaning, column.unit, default, _allowed(column)
+
+
 def _key_meaning(schema: Schema, spec: TableSpec, key: str) -> str:
-    if spec.name in SHARED_TABLES:
+    if spec.is_shared:
         meanings = {
             "site": "The name of a location, in any role",
             "from": "The site where the lane starts",
@@ -140,7 +190,11 @@ def _key_meaning(schema: Schema, spec: TableSpec, key: str) -> str:
     axis = table.axes[spec.keys.index(key)]
     if axis == "leg":
         return "One of " + ", ".join(table_sets(schema, table, {})["leg"])
-    if axis in table.defines:
+    return _set_meaning(schema, spec, key, axis)
+
+
+def _set_meaning(schema: Schema, spec: TableSpec, key: str, axis: str) -> str:
+    if axis in schema.table(spec.name).defines:
         return f"This table lists each {key}"
     return f"A {key} that the table {defining_table(schema, axis)} lists"
 
@@ -151,11 +205,13 @@ def _default(spec: TableSpec, column: Column) -> str:
     if column.default is None:
         return "required"
     if math.isnan(column.default):
-        return "none"
+        return "see the meaning" if column.words else "none"
     return f"{column.default:g}"
 
 
 def _allowed(column: Column) -> str:
+    if column.words is not None:
+        return ", ".join(column.words) or "text"
     if column.whole and column.low == 0 and column.high == 1:
         return "0 or 1"
     if column.high < math.inf:

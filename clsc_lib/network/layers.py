@@ -100,7 +100,8 @@ class Layers:
     def _taken(self, column: str, source: np.ndarray) -> np.ndarray:
         """The column's value in each of these rows, and its default for -1."""
         spec = next(each for each in self.table.columns if each.name == column)
-        return np.append(self.rows[column].to_numpy(), np.nan if spec.words is not None else spec.default)[source]
+        default = np.nan if spec.default is None else spec.default
+        return np.append(self.rows[column].to_numpy(), default)[source]
 
     def _refuse_rivals(self, cells: pd.DataFrame, rows: np.ndarray, others: np.ndarray, column: str) -> None:
         pairs = np.sort(np.column_stack([rows, others]), axis=1)

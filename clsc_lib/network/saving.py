@@ -12,8 +12,6 @@ from ..files.names import match, misspelt
 from ..files.reading import CSV_SUFFIXES
 from ..files.swapping import staging
 from ..files.writing import write_csv, write_workbook
-from .schema import Schema
-from .table_specs import table_specs
 
 
 def tables_in(folder: Path, names: Collection[str]) -> list[Path]:
@@ -22,9 +20,8 @@ def tables_in(folder: Path, names: Collection[str]) -> list[Path]:
     return [file for file in files if match(file.stem, names)]
 
 
-def mistakable(folder: Path, schema: Schema, saved: Container[str]) -> list[Path]:
-    """The files that, beside those of the tables `saved`, would be taken for a table or for a misspelt one."""
-    known = list(table_specs(schema))
+def mistakable(folder: Path, known: list[str], saved: Container[str]) -> list[Path]:
+    """The files that, beside those of the tables `saved`, would be taken for a known table or for a misspelt one."""
     names_by_suffix = dict.fromkeys(CSV_SUFFIXES, known)
     names_by_suffix[".txt"] = [name for name in known if name not in saved]
     found = []

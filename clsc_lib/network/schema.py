@@ -48,6 +48,7 @@ class Table:
     # Its `axes` are its key columns. A blank one means all, but for those that it `defines`, and a blank value leaves
     # the matter to a less specific row. The schema's own `network` class checks its labels.
     layered: bool = False
+    keys: tuple[Column, ...] = ()  # for the guide: what a layered table's keys mean, where the set's name is not enough
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def replaceable(folder: Path, names: Iterable[str], network: Network | None, ove
 
     in_the_way = {folder / name for name in names if os.path.lexists(folder / name)}
     if network is not None:
-        in_the_way.update(mistakable(folder / "network", network.schema, network.tables))
+        in_the_way.update(mistakable(folder / "network", network.table_names(), network.tables))
     if strangers := sorted(in_the_way - {folder / name for name in earlier}):
         raise InputError(
             f"{strangers[0]} is not part of an earlier result, and is not written over. "

@@ -3,7 +3,8 @@
 from ..model import Model
 from .audit import audit
 from .formulation import formulate
-from .starters import smallest
+from .instances import generate
+from .starters import STARTERS, smallest
 from .tables import SCHEMA
 
-MODEL = Model(SCHEMA, formulate, audit, smallest)
+MODEL = Model(SCHEMA, formulate, audit, smallest, generate, starters=STARTERS)

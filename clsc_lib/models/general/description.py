@@ -28,7 +28,8 @@ def describe(structure: Structure, settings: Mapping[str, float]) -> Iterator[st
     if len(structure.scenarios) > 1:
         text = f"{len(structure.scenarios)} scenarios, with one design for all: {some(structure.scenarios['scenario'])}"
         if settings["cost_risk"]:
-            text += f"; {100 * settings['cost_risk']:g}% of cost is that of the worst {100 - 100 * settings['cvar_level']:g}%"
+            worst = 100 - 100 * settings["cvar_level"]
+            text += f"; {100 * settings['cost_risk']:g}% of cost is that of the worst {worst:g}%"
         yield text
 
 

@@ -23,18 +23,39 @@ def _switch(name: str, meaning: str) -> Column:
     return Column(name, meaning, default=0, high=1, whole=True)
 
 
+def _text(name: str, meaning: str, default: float | None = None) -> Column:
+    return Column(name, meaning, default=default, words=())
+
+
 def _table(name: str, meaning: str, keys: str, *columns: Column, defines: str = "", required: bool = False) -> Table:
+    """Those of the `columns` that are among the `keys` only describe them."""
+    axes = tuple(keys.split())
+    values = tuple(column for column in columns if column.name not in axes)
+    described = tuple(column for column in columns if column.name in axes)
     absent = None if required else ()
-    return Table(name, meaning, tuple(keys.split()), columns, tuple(defines.split()), absent, layered=True)
+    return Table(name, meaning, axes, values, tuple(defines.split()), absent, layered=True, keys=described)
 
 
-def _activity(each: str) -> tuple[Column, ...]:
+def _granted(what: str) -> tuple[Column, ...]:
+    home = "recipes" if what == "process" else "products"
     return (
+        _text("role", "One of your roles. A row names a role or a site"),
+        _text("site", "One of your sites. If it is in several roles, name the role too"),
+        _text(what, f"From the table {home}. If there are several, a row without one only sets values"),
+    )
+
+
+def _activity(each: str, what: str = "product") -> tuple[Column, ...]:
+    return (
+        *_granted(what),
         _signed("unit_cost", f"Cost of each {each}; below 0 it earns", f"money/{each}"),
         _signed("unit_co2", f"CO2 of each {each}", f"CO2/{each}"),
         _amount("capacity", "The most at each site in a period", f"{each}s", inf),
     )
 
+
+_PRODUCT = _text("product", "A product that the table products lists")
+_CUSTOMER = _text("site", "A customer. A blank means every customer that another row names")
 
 _OPEN_LIMITS = (
     Column("min_open", "The fewest sites that are open in a period", "sites", 0, whole=True),
@@ -45,6 +66,9 @@ SITES = _table(
     "sites",
     "Your roles and their sites. Several rows of one site are its sizes",
     "role site size",
+    _text("role", "A kind of site, in your own word, such as plants. The role customers is built in"),
+    _text("site", "The name of its location. A name may be a site in several roles"),
+    _text("size", "A size or mode, such as small. Needed if a site has several rows", nan),
     Column(
         "status",
         "candidate (the default): may open. existing: open today, and may close. open: must stay. shut: never open",
@@ -68,6 +92,8 @@ LEGS = _table(
     "legs",
     "Which role ships to which. A leg carries the products that its rows name, or all if one is blank",
     "leg product",
+    _text("leg", "Your name for it. Road and rail between the same roles are two legs"),
+    _text("product", "A product that it carries. Only rate, unit_cost and co2_rate may differ by product"),
     Column("from", "The role that sends: one of yours, or customers", words=()),
     Column("to", "The role that receives: one of yours, or customers", words=()),
     _amount("rate", "Freight by distance", "money/weight/distance", nan),
@@ -75,7 +101,7 @@ LEGS = _table(
         "unit_cost", "Freight whatever the distance. With no rate either, lanes come from a card", "money/weight", nan
     ),
     _amount("co2_rate", "CO2 of freight", "CO2/weight/distance"),
-    _amount("max_distance", "There is no longer lane", "distance", inf),
+    _amount("max_distance", "The longest that a lane may be", "distance", inf),
     _switch("single_source", "A site receives on one lane of all such legs into it"),
     _switch("single_destination", "A site sends on one lane of all such legs out of it"),
     _share("min_share", "The least that it carries of all the weight that its role sends"),
@@ -88,6 +114,8 @@ DEMAND = _table(
     "demand",
     "What customers want. Each site that it names is a customer",
     "site product period scenario",
+    _CUSTOMER,
+    _PRODUCT,
     _amount("demand", "Wanted in a period", "units"),
     _signed("price", "Earned for each unit delivered", "money/unit"),
     _amount("shortage_cost", "Cost of each unit not delivered; inf means that all must be", "money/unit", inf),
@@ -97,6 +125,8 @@ RETURNS = _table(
     "returns",
     "What waits to be collected. Each site that it names is a customer",
     "site product period scenario",
+    _CUSTOMER,
+    _PRODUCT,
     _amount("amount", "Waiting in a period, beside what return_rates bring back", "units"),
     _signed("unit_cost", "Paid for each unit collected, such as a deposit", "money/unit"),
     _amount("leave_cost", "Cost of each unit left; inf means that all must be collected", "money/unit", inf),
@@ -106,6 +136,10 @@ RETURN_RATES = _table(
     "return_rates",
     "What comes back of what was delivered. Rows for several lags add up",
     "sold returned lag site scenario",
+    _text("sold", "The product that was delivered. Needed if there are several products", nan),
+    _text("returned", "The product that it comes back as. Needed if there are several products", nan),
+    Column("lag", "How much later it comes back", "periods", 0, whole=True),
+    _text("site", "A customer that the table demand or returns names"),
     _amount("share", "Units that come back for each unit delivered", "share"),
 )
 
@@ -113,6 +147,9 @@ LANE_COSTS = _table(
     "lane_costs",
     "A rate card. One leg's may also be a matrix named LEG_costs, with senders down and receivers across",
     "leg from to product period",
+    _text("from", "The site where the lane starts"),
+    _text("to", "The site where the lane ends"),
+    _PRODUCT,
     Column("unit_cost", "Replaces the leg's freight; inf closes the lane", "money/weight", nan, -inf, infinite=True),
     _amount("fixed_cost", "Paid in each period in which the lane may be used. Its row names no product", "money"),
     _amount("capacity", "The most on the lane in a period. Its row names no product", "weight", inf),
@@ -128,11 +165,12 @@ TABLES = (
     RETURN_RATES,
     _table("supply", "Who can buy or make a product from nothing", _WHERE_AND_WHEN, *_activity("unit")),
     _table("disposal", "Who can take a product out of the network, or sell it", _WHERE_AND_WHEN, *_activity("unit")),
-    _table("processes", "Who can run a process", "process role site period scenario", *_activity("run")),
+    _table("processes", "Who can run a process", "process role site period scenario", *_activity("run", "process")),
     _table(
         "recipes",
         "What one run of a process takes and gives",
         "process product",
+        _PRODUCT,
         _amount("input", "Taken by one run", "units"),
         _amount("output", "Given by one run", "units"),
         defines="process product",
@@ -141,15 +179,17 @@ TABLES = (
         "stock",
         "Who can hold a product at the end of a period",
         "role site product period",
+        *_granted("product"),
         _amount("holding_cost", "Cost of holding at the end of a period", "money/unit"),
         _amount("capacity", "The most at each site", "units", inf),
-        _amount("initial", "Held before the first period, and the most after the last", "units"),
+        _amount("initial", "Held at first, and the most at the end. Name a site open today, and no period", "units"),
     ),
     LANE_COSTS,
     _table(
         "roles",
         "Rules for a whole role",
         "role",
+        _text("role", "A role that the table sites lists"),
         Column(
             "counts",
             "Whether throughput is what a site receives or sends. By default out, or in if no leg leaves the role",
