@@ -38,8 +38,7 @@ def generate(model: str, size: int = 1, seed: int = 1, **options: Any) -> Networ
 @explaining_memory
 def build(network: Network, **options: Any) -> NetworkProblem:
     """Formulate a network. `problem.model` is a gurobipy model, to which you may add rows before solving."""
-    if not isinstance(network, Network):
-        raise InputError(f"Expected a network, from `load` or `generate`, and got {type(network).__name__}.")
+    _check_network(network)
     model = lookup(network.schema.name)
     _check_options(model.formulate, options, given=1)
     check_room(network.count_columns())
@@ -48,6 +47,25 @@ def build(network: Network, **options: Any) -> NetworkProblem:
         problem = kind(model, network, options)
     problem.mark_built()
     return problem
+
+
+def today(network: Network) -> Network:
+    """The network as it stands: its existing sites, kept as they are, and no other."""
+    standing = standing_network(network)
+    if standing is None:
+        raise InputError("This network has no sites that exist today. In `general`, sites.status marks them.")
+    return standing
+
+
+def standing_network(network: Network) -> Network | None:
+    _check_network(network)
+    find = lookup(network.schema.name).today
+    return find(network) if find else None
+
+
+def _check_network(network: object) -> None:
+    if not isinstance(network, Network):
+        raise InputError(f"Expected a network, from `load` or `generate`, and got {type(network).__name__}.")
 
 
 def schema_of(model: str) -> Schema:

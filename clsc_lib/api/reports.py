@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ import pandas as pd
 
 from ..analysis import marginals
 from ..analysis.comparison import Comparison, side_by_side
+from ..analysis.saving import saving
 from ..errors import InputError, NoSolutionError
 from ..export import folder
 from ..formulation import NetworkProblem
@@ -17,15 +19,18 @@ from ..memory import explaining_memory
 from ..models import lookup
 from ..network import Network
 from ..results import storage
+from ..results.answer import Answer
 from ..results.audit import disagreements
 from ..results.audit import inspect as inspect_tables
 from ..results.front import Front
 from ..results.loading import read_front, read_result
 from ..results.result import Result
 from ..solving.session import Session, check_time_limit
-from .networks import as_problem, schema_of
+from .networks import as_problem, schema_of, standing_network
+from .solving import solve
 
 MARGINAL_SECONDS = 20.0  # for all the marginal values of a report
+TODAY_SECONDS = 60.0  # for the best flows of today's network
 
 
 def compare(
@@ -39,6 +44,28 @@ def compare(
         return result if isinstance(result, Result) else read_result(Path(result).expanduser(), schema_of)
 
     return side_by_side(opened(first), opened(second), names)
+
+
+def answers(result: Result) -> dict[str, Answer]:
+    """What a report says first, by subject. Each has `sentences` and may have a `table`.
+
+    `general` tells of its `sites`, its `service`, its `returns` and, where sites exist today, of the `saving`.
+    """
+    if not isinstance(result, Result):
+        raise InputError("Answers belong to one result. Of a front, choose a point: `front[0]`.")
+    return _answers([result], _network_of(result))[0]
+
+
+def _answers(results: Sequence[Result], network: Network) -> list[dict[str, Answer]]:
+    """Today's network is solved once for all, for what the first was optimised for."""
+    model = lookup(network.schema.name)
+    found = [dict(model.answers(result)) if model.answers else {} for result in results]
+    standing = standing_network(network)
+    if standing is None:
+        return found
+    objective = next((goal.name for goal in standing.schema.goals if goal.name == results[0].objective), None)
+    today = solve(standing, objective, solver="highs", time_limit=TODAY_SECONDS, progress=False)
+    return [each | {"saving": saving(result, today)} for each, result in zip(found, results, strict=True)]
 
 
 @explaining_memory
@@ -75,6 +102,7 @@ def write_report(
     network = _network_of(answer)
     path = Path(path).expanduser()
     front_tables = answer.tables if isinstance(answer, Front) else None
+    traded = answer.senses if isinstance(answer, Front) else None
     folder.check(path, network, lookup(network.schema.name).audit, front_tables, overwrite)
     with as_problem(problem or network) as built:
         session = Session(built, "highs", progress=False)
@@ -83,7 +111,7 @@ def write_report(
         def priced(result: Result) -> Result:
             with suppress(NoSolutionError):  # the report matters more than this one table
                 if not control.stopped:
-                    table = marginals.marginal_values(session, result, None, control)
+                    table = marginals.marginal_values(session, result, None, control, traded)
                     return replace(result, tables=result.tables | {folder.MARGINALS: table})
             note = "The report has no marginal values for this plan. `marginal_values` has no time limit."
             return replace(result, warnings=(*result.warnings, note))
@@ -92,7 +120,8 @@ def write_report(
             answer = priced(answer)
         else:
             answer = replace(answer, results=tuple(priced(result) for result in answer))
-    return folder.write(answer, path, overwrite)
+    results = answer.results if isinstance(answer, Front) else [answer]
+    return folder.write(answer, _answers(results, network), path, overwrite)
 
 
 def _network_of(answer: Result | Front) -> Network:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..files.swapping import check_movable, recover
 from ..formulation.plan import Plan, to_tables
 from ..network import Network
 from ..results import storage
+from ..results.answer import Answer
 from ..results.audit import Auditor, inspect
 from ..results.front import Front, save_front
 from ..results.overwriting import replaceable
@@ -86,12 +88,13 @@ def _is_geographic(network: Network) -> bool:
     return places is not None and "latitude" in places and sites <= set(places.dropna().index)
 
 
-def write(answer: Result | Front, path: Path, overwrite: bool) -> list[Path]:
-    """Returns the files that are for people."""
+def write(answer: Result | Front, answers: Sequence[Mapping[str, Answer]], path: Path, overwrite: bool) -> list[Path]:
+    """`answers` are those of each plan. Returns the files that are for people."""
     from . import maps, page, workbook  # here, so that `check` does not wait for matplotlib and folium
 
     assert answer.network is not None
-    writers = {PAGE: page.write, WORKBOOK: workbook.write}
+    writers: dict[str, Callable[[Result | Front, Path], None]]
+    writers = {PAGE: partial(page.write, answers=answers), WORKBOOK: workbook.write}
     if _is_geographic(answer.network):
         writers |= {MAP: maps.write_map, GEOJSON: maps.write_geojson}
 

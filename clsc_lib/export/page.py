@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from importlib import metadata, resources
 from pathlib import Path
@@ -15,23 +15,30 @@ import pandas as pd
 from .. import plots
 from ..analysis.comparison import openings
 from ..plots.style import png
+from ..results.answer import Answer, for_reading
 from ..results.front import Front
 from ..results.result import Result, number
 from .names import MARGINALS
 
 MOST_ROWS = 15  # of the tables that are sorted by what matters; the workbook has them all
 MOST_PERIODS = 12  # with a map each
+TITLES = {
+    "sites": "What opens, grows and closes",
+    "service": "How near the customers are served",
+    "returns": "Where the returns end",
+    "saving": "Against today's network",
+}
 
 
-def write(answer: Result | Front, path: Path) -> None:
+def write(answer: Result | Front, path: Path, answers: Sequence[Mapping[str, Answer]]) -> None:
     network = answer.network
     assert network is not None
     if isinstance(answer, Front):
         front = _front(answer)
-        designs = [_design(result, by_period=False) for result in answer]
+        designs = [_design(result, said, by_period=False) for result, said in zip(answer, answers, strict=True)]
     else:
         front = None
-        designs = [_design(answer, by_period=True)]
+        designs = [_design(answer, answers[0], by_period=True)]
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     text = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
         schema=network.schema,
@@ -53,7 +60,7 @@ def _front(front: Front) -> dict[str, Any]:
     return {"facts": front.summary(), "image": image, "table": _table(front.table.reset_index())}
 
 
-def _design(result: Result, by_period: bool) -> dict[str, Any]:
+def _design(result: Result, answers: Mapping[str, Answer], by_period: bool) -> dict[str, Any]:
     assert result.network is not None
     periods = result.network.sets.get("period", ())
     period_maps = {}
@@ -69,6 +76,7 @@ def _design(result: Result, by_period: bool) -> dict[str, Any]:
     return {
         "headline": ", ".join(f"{name} {number(value)}" for name, value in result.objectives.items()),
         "facts": result.summary(),
+        "answers": [_answer(subject, answer) for subject, answer in answers.items()],
         "map": _map(result),
         "periods": period_maps,
         "sites": _table(sites) if (sites["how"] != "open").any() else None,
@@ -76,6 +84,11 @@ def _design(result: Result, by_period: bool) -> dict[str, Any]:
         "capacities": _table(result.capacities.sort_values("utilisation", ascending=False, kind="stable"), MOST_ROWS),
         "marginals": None if marginals is None else _table(marginals[marginals["marginal_value"] != 0], MOST_ROWS),
     }
+
+
+def _answer(subject: str, answer: Answer) -> dict[str, Any]:
+    table = None if answer.table is None else _table(answer.table)
+    return {"title": TITLES.get(subject, subject), "sentences": answer.sentences, "table": table}
 
 
 def _bars(terms: pd.DataFrame) -> list[dict[str, Any]]:
@@ -88,24 +101,11 @@ def _bars(terms: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _table(frame: pd.DataFrame, most: int | None = None) -> dict[str, Any]:
     shown = frame.head(most or len(frame)).dropna(axis=1, how="all")
-    rows = []
-    for row in shown.to_dict("records"):
-        rows.append([_text(column, cell) for column, cell in row.items()])
     return {
         "columns": [(name.replace("_", " "), pd.api.types.is_numeric_dtype(shown[name])) for name in shown],
-        "rows": rows,
+        "rows": for_reading(shown).to_numpy().tolist(),
         "more": len(frame) - len(shown),
     }
-
-
-def _text(column: Hashable, cell: Any) -> str:
-    if pd.isna(cell):
-        return ""
-    if isinstance(cell, str):
-        return cell
-    if column in ("utilisation", "gap"):
-        return f"{cell:.1%}"
-    return number(cell)
 
 
 def _map(result: Result, **select: Any) -> str:

@@ -6,24 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
-
 from ..formulation import NetworkProblem
 from ..formulation.sparse_problem import SparseProblem
 from ..network import Network
 from ..network.schema import Schema
+from ..results.answer import Answer
 from ..results.audit import Auditor
 from ..results.result import Result
 from ..solving.accelerator import Accelerator
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A part of a report."""
-
-    title: str
-    sentences: Sequence[str]
-    table: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +32,7 @@ class Model:
     # Further templates, by name.
     starters: Mapping[str, Callable[[], Network]] = field(default_factory=dict)
     today: Callable[[Network], Network | None] | None = None  # the network as it stands, if it has a present state
-    answers: Callable[[Result], Sequence[Answer]] | None = None  # what its report says first
+    answers: Callable[[Result], Mapping[str, Answer]] | None = None  # by subject: what its report says first
 
 
 class ModelProblem(NetworkProblem):

@@ -1,10 +1,25 @@
 """Any network, forward, reverse or a closed loop, as its own tables describe it. No paper stands behind it."""
 
 from ..model import Model
+from .accelerators import accelerators
+from .answers import answers
 from .audit import audit
 from .formulation import formulate
 from .instances import generate
+from .review import review
 from .starters import STARTERS, smallest
 from .tables import SCHEMA
+from .today import today
 
-MODEL = Model(SCHEMA, formulate, audit, smallest, generate, starters=STARTERS)
+MODEL = Model(
+    SCHEMA,
+    formulate,
+    audit,
+    smallest,
+    generate,
+    shortcuts=accelerators,
+    review=review,
+    starters=STARTERS,
+    today=today,
+    answers=answers,
+)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ...formulation import NetworkProblem
-from ...network.cells import join
+from ...network.cells import gathered, join
 from ...solving.accelerator import Accelerator
 from ...solving.cuts import add_cuts, variable_upper_bounds
 from .network import GeneralNetwork
@@ -27,19 +25,12 @@ def accelerators(problem: NetworkProblem) -> list[Accelerator]:
 def lane_bounds(problem: NetworkProblem, data: Structure) -> sparse.csr_array:
     """A lane of a shut site carries nothing, and one of an open site no more than its customer wants or returns."""
     at = problem.columns()
-    flows = data.flows.assign(flow=_gathered(data.flows["leg"], at.flows))
-    openings = data.openings[[*SITE, "period"]].assign(opening=_gathered(data.openings["role"], at.open))
+    flows = data.flows.assign(flow=gathered(data.flows["leg"], at.flows))
+    openings = data.openings[[*SITE, "period"]].assign(opening=gathered(data.openings["role"], at.open))
     demand = data.demand.rename(columns={"site": "to", "demand": "most"})
     returns = data.returns.rename(columns={"site": "from"})
     deliveries = join(at_sender(flows[flows["to_role"] == CUSTOMERS]), demand, openings)
     collections = join(at_receiver(flows[flows["from_role"] == CUSTOMERS]), returns, openings)
     lanes = pd.concat([deliveries, collections])[["most", "flow", "opening"]]
     limits = lanes["most"].to_numpy(), lanes["flow"].to_numpy(), lanes["opening"].to_numpy()
-    return variable_upper_bounds(len(problem.standard_form().cost), [limits])
-
-
-def _gathered(names: pd.Series, columns: Mapping[str, np.ndarray]) -> np.ndarray:
-    gathered = np.zeros(len(names), dtype=int)
-    for name, at in columns.items():
-        gathered[(names == name).to_numpy()] = at
-    return gathered
+    return variable_upper_bounds(problem.width, [limits])

@@ -1,4 +1,4 @@
-"""A manager's questions about a plan. Amounts are in weight, summed over the periods and averaged over the scenarios."""
+"""A manager's questions about a plan. Amounts are in weight, summed over periods and averaged over scenarios."""
 
 from __future__ import annotations
 

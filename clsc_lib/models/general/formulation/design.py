@@ -32,9 +32,11 @@ def add_rows(problem: SparseProblem, data: Structure, plan: Variables) -> None:
 def _limit_count(problem: SparseProblem, table: str, count: Linear, cells: pd.DataFrame) -> None:
     kind = table.removesuffix("s")
     at_least = cells[cells["min_open"] > 0]
-    problem.policy(f"least number open in each {kind}", count >= given(at_least, "min_open"), at_least, (table, "min_open"))
+    enough = count >= given(at_least, "min_open")
+    problem.policy(f"least number open in each {kind}", enough, at_least, (table, "min_open"))
     at_most = cells[np.isfinite(cells["max_open"])]
-    problem.policy(f"greatest number open in each {kind}", count <= given(at_most, "max_open"), at_most, (table, "max_open"))
+    few_enough = count <= given(at_most, "max_open")
+    problem.policy(f"greatest number open in each {kind}", few_enough, at_most, (table, "max_open"))
 
 
 def investment(problem: SparseProblem, data: Structure, plan: Variables) -> Linear:
