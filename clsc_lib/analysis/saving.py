@@ -12,7 +12,8 @@ from ..results.result import Result, number
 def saving(result: Result, today: Result) -> Answer:
     """`today` is what came of solving today's network."""
     if today.status == "infeasible":
-        return Answer(("Today's network has no plan, so there is no saving to state.", *today.diagnosis))
+        reasons = [sentence for sentence in today.diagnosis if "`shortfalls`" not in sentence]  # it is not shown
+        return Answer(("Today's network has no plan, so there is no saving to state.", *reasons))
     if not today.has_plan:
         return Answer((f"There is no saving to state: today's network has the status {today.status}.",))
     assert result.network is not None and today.objective is not None

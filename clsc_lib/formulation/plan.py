@@ -15,9 +15,8 @@ from ..network.cells import as_text, positions
 
 DUST = 1e-14  # a smaller share of a plan's largest amount is rounding
 
-Axes: TypeAlias = (
-    tuple[str, ...] | pd.DataFrame
-)  # the sets along a dense array, or the cell of each entry of a sparse one
+# The sets along a dense array, or the cell of each entry of a sparse one.
+Axes: TypeAlias = tuple[str, ...] | pd.DataFrame
 
 
 @dataclass

@@ -32,9 +32,8 @@ def about_sites(network: GeneralNetwork, plan: Amounts) -> Answer:
     for role, sites in cells[is_kept].drop_duplicates(list(SITE)).groupby("role", observed=True):
         sentences.append(f"Keep {role}: {some(sites['name'], MOST_NAMES)}.")
 
-    table = network.shown(
-        changed[["period", *SITE, "event", "size_before", "size"]].sort_values("period", kind="stable")
-    )
+    in_order = changed.sort_values("period", kind="stable")
+    table = network.shown(in_order[["period", *SITE, "event", "size_before", "size"]])
     table = table.astype("str").rename(columns={"size_before": "size before"}).reset_index(drop=True)
     table = table.loc[:, (table != "").any()]
     return Answer(tuple(sentences), table if len(table) else None)
