@@ -84,14 +84,6 @@ def totals(cells: pd.DataFrame, table: pd.DataFrame, figures: ArrayLike) -> np.n
     return np.bincount(on_cells, np.asarray(figures, dtype=float)[on_table], len(cells)).astype(float)
 
 
-def gathered(labels: pd.Series, arrays: Mapping[str, np.ndarray]) -> np.ndarray:
-    """One array over all cells, from one for the cells of each label."""
-    values = np.zeros(len(labels), dtype=np.result_type(int, *arrays.values()))
-    for label, array in arrays.items():
-        values[(labels == label).to_numpy()] = array
-    return values
-
-
 def distinct(cells: pd.DataFrame, keys: Iterable[str] | None = None) -> pd.DataFrame:
     """Each combination of these keys once, in the order of their sets."""
     chosen = codes(cells, keys)

@@ -1,7 +1,6 @@
 """Any network, forward, reverse or a closed loop, as its own tables describe it. No paper stands behind it."""
 
 from ..model import Model
-from .accelerators import accelerators
 from .answers import answers
 from .audit import audit
 from .formulation import formulate
@@ -17,7 +16,6 @@ MODEL = Model(
     audit,
     smallest,
     generate,
-    shortcuts=accelerators,
     review=review,
     starters=STARTERS,
     today=today,

@@ -20,12 +20,12 @@ from ..minimise import minimise
 from ..outcome import Outcome
 from ..scaling import Scaling
 from ..stakes import Stakes
-from .ceilings import Ceilings, Solve
+from .ceilings import Ceilings, Solve, aimless
 
 MARGIN = 10.0  # times the load, to which a capacity is cut
 HARMLESS = 1e3  # times the load, up to which a capacity is not worth a second solve
 GROWTH = 100.0
-REACH = 1e4  # times the load, up to which a capacity of inf is written as a number
+REACH = 1e4  # times the load, up to which a proven bound is written in place of a capacity of inf
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ class Capacities:
 
     @property
     def reach(self) -> np.ndarray:
-        """The most that each is ever written as."""
-        return np.where(self.is_ceiling, REACH * self.load, self.capacity)
+        """The most that each is written as in search of a first plan."""
+        return np.where(self.is_ceiling, GROWTH * self.load, self.capacity)
 
     def covering(self, form: StandardForm, x: np.ndarray) -> StandardForm:
         """With the ceilings raised that a plan passes."""
@@ -108,6 +108,10 @@ class Capacities:
         found = solve(self.cut(form, most), start)
         if not huge.any() or found.unbounded:
             return found
+        ceilings = self.ceilings(huge)
+        whole = self.cut(form, np.where(huge & ~self.is_ceiling, np.inf, most))
+        if found.infeasible and ceilings.rows.size and solve(aimless(ceilings.lifted(whole)), None).infeasible:
+            return found
         unit = (abs(form.matrix) @ sparse.diags_array(scaling.amounts * scaling.units * ~form.integer)).max(axis=1)
         unit = unit.toarray().ravel()[self.rows]
         unit[unit == 0] = 1
@@ -122,8 +126,7 @@ class Capacities:
         if np.all(needed <= most[huge]):
             return found
         if np.any(self.is_ceiling[huge] & (needed > REACH * np.maximum(most, unit)[huge])):
-            whole = self.cut(form, np.where(huge & ~self.is_ceiling, np.inf, most))
-            return self.ceilings(huge).search(whole, replace(found, bound=-math.inf), solve, scaling, control)
+            return ceilings.search(whole, replace(found, bound=-math.inf), solve, scaling, control)
         if found.x is None:
             return Outcome()
         most[huge] = np.maximum(most[huge], needed)

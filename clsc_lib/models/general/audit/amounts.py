@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from ....formulation.plan import Plan
-from ....network.cells import among, distinct, gathered, join, looked_up, shifted, totals
+from ....network.cells import among, distinct, join, looked_up, shifted, totals
 from ..structure import CUSTOMERS, SITE, WHEN, Structure, at_receiver, at_sender
 
 DUST = 1e-11  # of an amount: so little of it short or left is rounding
@@ -28,11 +30,11 @@ class Amounts:
         def of(name: str, cells: pd.DataFrame) -> pd.DataFrame:
             return _nonzero(cells, plan.other.get(name, np.zeros(len(cells))))
 
-        self.sizes = _nonzero(data.openings, gathered(data.openings["role"], plan.open))
+        self.sizes = _nonzero(data.openings, _gathered(data.openings["role"], plan.open))
         earlier = [join(data.today, data.periods[["period"]][:1]), shifted(self.sizes, "period", 1)]
         self.sizes_before = pd.concat(earlier, ignore_index=True).assign(quantity=1.0)
         self.lanes = of("lanes", data.lane_choices)
-        self.flows = _nonzero(data.flows, gathered(data.flows["leg"], plan.flows))
+        self.flows = _nonzero(data.flows, _gathered(data.flows["leg"], plan.flows))
         self.supplied = of("supply", data.supply)
         self.runs = of("runs", data.runs)
         self.disposed = of("disposal", data.disposal)
@@ -89,6 +91,13 @@ class Amounts:
         """All that happens to products at sites, but for keeping them."""
         parts = self.received, self.supplied, self.outputs, self.sent, self.disposed, self.inputs
         return [part[[*SITE, "product", *WHEN, "quantity"]] for part in parts]
+
+
+def _gathered(names: pd.Series, arrays: Mapping[str, np.ndarray]) -> np.ndarray:
+    values = np.zeros(len(names))
+    for name, array in arrays.items():
+        values[(names == name).to_numpy()] = array
+    return values
 
 
 def _nonzero(cells: pd.DataFrame, values: np.ndarray) -> pd.DataFrame:
