@@ -5,6 +5,8 @@ import shlex
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 import pytest
 
 import clsc_lib as clsc
@@ -13,6 +15,7 @@ from clsc_lib.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = ["README.md", *sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "docs").rglob("*.md"))]
+GENERAL = "docs/models/general.md"  # its examples have a test of their own
 
 
 def text(page):
@@ -41,14 +44,44 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     plt.close("all")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python") and page != GENERAL])
 def test_the_python_examples_run(page):
     if page == "README.md":
-        assert main(["template", "green", "mine.xlsx"]) == 0
+        assert main(["template", "general", "mine.xlsx"]) == 0
     assert len(run_examples(page)) > 2
 
 
-@pytest.mark.parametrize("page", ["docs/command-line.md", "docs/inputs.md", "docs/your-network.md"])
+def test_the_recipes_for_general_do_what_they_say():
+    found = run_examples(GENERAL)
+    best = found["best"]
+
+    def deliveries(result):
+        return result.flows.query("leg == 'delivery'")
+
+    def longest_delivery(result):
+        latitude, longitude = np.radians(result.network["locations"].set_index("site")).T.to_numpy()
+        place = pd.Index(result.network["locations"]["site"])
+        a, b = (place.get_indexer(deliveries(result)[end]) for end in ("from", "to"))
+        along = np.cos(latitude[a]) * np.cos(latitude[b]) * np.cos(longitude[a] - longitude[b])
+        angle = np.arccos(np.minimum(np.sin(latitude[a]) * np.sin(latitude[b]) + along, 1))
+        return 6371 * angle.max() * result.network.settings["road_factor"]
+
+    assert len(found["four_sites"].open["warehouses"]) <= 4 < len(best.open["warehouses"])
+    assert deliveries(found["one_source"])["to"].is_unique and not deliveries(best)["to"].is_unique
+    assert longest_delivery(found["nearby"]) <= 200 < longest_delivery(best)
+
+    sold = best["service"]["received"].sum()
+    terms = found["deposit"].breakdown.query("objective == 'cost'").set_index("term")["value"]
+    assert terms["returns collected"] == pytest.approx(25 * 0.7 * sold)
+    assert terms["sales"] == pytest.approx(-20 * sold)
+
+    resold = found["second_hand"].flows.query("leg == 'resale'")
+    assert set(resold["to"]) == {"Berlin", "Dortmund"}
+    assert resold.groupby("to")["quantity"].sum().max() <= 8000 + 1e-6
+    assert found["second_hand"].objectives["cost"] < best.objectives["cost"]
+
+
+@pytest.mark.parametrize("page", ["docs/command-line.md", "docs/inputs.md", "docs/your-network.md", GENERAL])
 def test_the_commands_run(page):
     commands = [shlex.split(line, comments=True) for line in blocks(page, "sh")[0].splitlines()]
     assert [main(command[1:]) for command in commands] == [0] * len(commands)

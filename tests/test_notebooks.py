@@ -15,8 +15,9 @@ from clsc_lib.resources import NOTEBOOKS
 from clsc_lib.runner import opening
 from clsc_lib.runner.parameters import declared
 from clsc_lib.runner.refresh import CHECKED, IGNORED, blemishes
+from clsc_lib.runner.reproduce import find
 
-NAMES = ["start_here", *PAPERS, "your_network", "benchmarks"]
+NAMES = ["start_here", *PAPERS, "general", "your_network", "benchmarks"]
 
 # Each paper's tables and figures that hold data or results, and those among them that report a result.
 EXHIBITS = {
@@ -42,6 +43,10 @@ def shown(name):
 
 def spelt(codes):
     return {{"T": "Table ", "F": "Fig. "}[code[0]] + code[1:] for code in codes.split()}
+
+
+def test_without_names_only_the_papers_are_reproduced():
+    assert [path.stem for path in find([])] == list(PAPERS)
 
 
 @pytest.mark.parametrize("name", NAMES)
