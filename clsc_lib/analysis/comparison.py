@@ -17,7 +17,7 @@ from ..results.result import Result, number
 class Comparison:
     """`objectives` and `breakdown` have a column for each result and the `change` from the first to the second.
 
-    `sites` lists each site that is open in either, and how: with its periods, level or technology if it has any.
+    `sites` lists each site that is open in either, and how: with its periods, size, level or technology if it has any.
     """
 
     objectives: pd.DataFrame
@@ -79,29 +79,43 @@ def side_by_side(first: Result, second: Result, names: tuple[str, str]) -> Compa
     notes += [f"{name} is not proven optimal." for name, result in results.items() if result.status != "optimal"]
     if first.network and second.network and first.network.digest() != second.network.digest():
         notes.append("The two were solved on different data or settings.")
+    shared = [objective for objective in first.objectives if objective in second.objectives]
+    for name, result in results.items():
+        notes += [f"Only {name} has the objective {each}." for each in result.objectives if each not in shared]
+    terms = [result.breakdown[result.breakdown["objective"].isin(shared)] for result in (first, second)]
     return Comparison(
-        changes([pd.Series(result.objectives).rename_axis("objective") for result in (first, second)]),
-        changes([result.breakdown.set_index(["objective", "term"])["value"] for result in (first, second)]),
+        changes([pd.Series(result.objectives)[shared].rename_axis("objective") for result in (first, second)]),
+        changes([each.set_index(["objective", "term"])["value"] for each in terms]),
         pd.concat([openings(first), openings(second)], axis=1, keys=names).fillna("shut").sort_index(),
         tuple(notes),
     )
 
 
 def openings(result: Result) -> pd.Series:
-    """By table and site: "open", with its periods, level or technology."""
-    keys = [key for key in result.sites if key not in ("table", "site")]
-    chosen: dict[tuple[str, str], dict[str, list[str]]] = {}
+    """By table and site: "open", with its periods, size, level or technology."""
+    every_period = result.network.sets.get("period", ()) if result.network else ()
+    keys = [key for key in result.sites if key not in ("table", "site", "period")]
+    chosen: dict[tuple[str, str], dict[str, list[str]]] = {}  # for each site, the periods of each way to be open
     for row in result.sites.to_dict("records"):
-        labels = chosen.setdefault((row["table"], row["site"]), {})
-        for key in keys:
-            if pd.notna(row[key]):
-                labels.setdefault(key, []).append(row[key])
-    sets = result.network.sets if result.network else {}
+        way = "; ".join(_told(key, [row[key]]) for key in keys if pd.notna(row[key]))
+        periods = chosen.setdefault((row["table"], row["site"]), {}).setdefault(way, [])
+        if pd.notna(row.get("period")):
+            periods.append(row["period"])
 
-    def told(key: str, labels: list[str]) -> str:
-        if len(labels) == len(sets[key]) > 1:
-            return f"every {key}"
-        return ", ".join(labels) if key in labels[0].lower() else f"{key} {', '.join(labels)}"
+    def in_words(way: str, periods: list[str]) -> str:
+        if not periods:
+            return way
+        when = "every period" if len(periods) == len(every_period) > 1 else _told("period", periods)
+        return f"{way} in {when}" if way else when
 
-    texts = ["; ".join(["open", *(told(*pair) for pair in each.items())]) for each in chosen.values()]
+    texts = []
+    for ways in chosen.values():
+        in_order = sorted(ways.items(), key=lambda way: [every_period.index(period) for period in way[1]])
+        texts.append("; ".join(filter(None, ["open", *(in_words(*way) for way in in_order)])))
     return pd.Series(texts, pd.MultiIndex.from_tuples(list(chosen), names=["table", "site"]), dtype="str")
+
+
+def _told(key: str, labels: list[str]) -> str:
+    """Such as "level 2", but not "level level2"."""
+    listed = ", ".join(labels)
+    return listed if key in labels[0].lower() else f"{key} {listed}"

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from ..errors import unknown
 from ..results.result import Result
 from .scales import Scale
-from .style import INK, PALETTE, axes, goal_title, literal, set_title, spaced, styled
+from .style import INK, PALETTE, axes, goal_title, literal, set_title, shortened, spaced, styled
+
+MOST_BARS = 40
 
 
 @styled
@@ -25,19 +28,22 @@ def breakdown(
     `unit` names what the objective is counted in, such as "kg". Labels have three significant digits, on one scale.
     """
     terms = result.breakdown
-    known = list(terms["objective"].unique())
+    goals = () if result.network is None else result.network.schema.goals  # one that is 0 may have no term
+    known = list(dict.fromkeys([*(goal.name for goal in goals), *terms["objective"]]))
     if not objective:
         objective = str(result.objective if result.objective in known else known[0])
     if objective not in known:
         raise unknown("objective", objective, known)
     terms = terms[(terms["objective"] == objective) & (terms["value"] != 0)].sort_values("value", ascending=False)
+    if len(terms) > MOST_BARS:
+        terms = _with_the_small_in_one(terms)
     values = terms["value"].to_numpy()
     scale = Scale.of(values, unit)
 
     ax = axes(ax, 7, 1.2 + 0.27 * max(len(terms), 2))
     rows = range(len(terms))
     ax.barh(rows, values, color=np.where(values > 0, PALETTE[0], PALETTE[1]).tolist())
-    ax.set_yticks(rows, [literal(spaced(term)) for term in terms["term"]])
+    ax.set_yticks(rows, [literal(shortened(spaced(term), 40)) for term in terms["term"]])
     ax.grid(False, axis="y")
     for row, value in enumerate(values):
         end = (max(value, 0), row)  # right of the bar or of 0, where there is always room
@@ -53,3 +59,9 @@ def breakdown(
     scale.label(ax.xaxis, name)
     set_title(ax, title, f"{name} by term: {scale.amount(result.objectives[objective])} in all")
     return ax
+
+
+def _with_the_small_in_one(terms: pd.DataFrame) -> pd.DataFrame:
+    is_small = terms["value"].abs().rank(method="first", ascending=False) >= MOST_BARS
+    rest = pd.DataFrame({"term": [f"{is_small.sum():,} smaller terms"], "value": terms["value"][is_small].sum()})
+    return pd.concat([terms[~is_small], rest])

@@ -13,12 +13,14 @@ from .style import INK, literal, shortened
 
 SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)])
 CORNERS_FIRST = np.roll(SIDES, 4, axis=0)  # clear of a staircase
+MARKER_WEIGHT = 3  # hiding a marker is as bad as hiding this many avoided spots
 
 
 class Labels(Artist):
     """Names beside points, the most important first. One that finds no room is left out.
 
-    `reach` is the half width and half height, in points, of the markers at each place. Places past `names` get none.
+    `reach` is the half width and half height, in points, of the markers at each place. Places past `names` get none,
+    and a name covers them if it must.
     """
 
     def __init__(
@@ -60,14 +62,16 @@ class Labels(Artist):
         centres = self.axes.transData.transform(self._places) / point
         frame = self.axes.bbox.get_points() / point
         # The boxes that are taken: at first, the markers.
-        middles = centres
-        halves = self._reach
+        count = len(self._texts)
+        middles = centres[:count]
+        halves = self._reach[:count]
+        avoided = np.concatenate([self._avoided, centres[count:].repeat(MARKER_WEIGHT, axis=0)])
         for text, centre, reach in zip(self._texts, centres, self._reach, strict=False):
             text.set_visible(True)
             half = text.get_window_extent(renderer).size / point / 2 + 0.8
             text.set_visible(False)
             spots = centre + self._sides * (reach + half + 0.2)
-            covered = np.all(np.abs(self._avoided - spots[:, None]) < half + 3, axis=2).sum(axis=1)
+            covered = np.all(np.abs(avoided - spots[:, None]) < half + 3, axis=2).sum(axis=1)
             for middle in spots[np.argsort(covered, kind="stable")]:
                 inside = np.all((middle - half >= frame[0]) & (middle + half <= frame[1]))
                 if inside and not np.all(np.abs(middles - middle) < halves + half, axis=1).any():

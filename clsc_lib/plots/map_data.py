@@ -83,7 +83,10 @@ def sites(network: Network, result: Result | None, chosen: Selection) -> pd.Data
 
 
 def positions(network: Network) -> tuple[pd.DataFrame, str]:
-    """Each site's `x` and `y`, and what they are: "plane", "geographic" (longitude and latitude) or "sketch"."""
+    """Each site's `x` and `y`, and what they are.
+
+    That is "plane", "geographic" (longitude and latitude), a "sketch" from distances or, with none, "roles" in columns.
+    """
     names = pd.Index(dict.fromkeys(site for role in network.schema.roles for site in network.sets[role.name]))
     given = network.coordinates
     if given is not None:
@@ -94,12 +97,15 @@ def positions(network: Network) -> tuple[pd.DataFrame, str]:
             if geographic and np.ptp(places["x"] % 360) < np.ptp(places["x"]) - 1:  # astride the date line
                 places["x"] %= 360
             return places, "geographic" if geographic else "plane"
-    return pd.DataFrame(_sketch(network, names), names, ["x", "y"]), "sketch"
+    lanes = _lanes_by_position(network, names)
+    if not (lanes["length"] > 0).any():
+        return _in_columns(network).loc[names], "roles"
+    return pd.DataFrame(_sketch(network, names, lanes), names, ["x", "y"]), "sketch"
 
 
 def shapes(outline: pd.DataFrame, places: pd.DataFrame, kind: str) -> list[np.ndarray]:
     """The corners of each shape of an outline, in the coordinates of `positions`. A blank row parts two shapes."""
-    if kind == "sketch":
+    if kind in ("sketch", "roles"):
         raise InputError("An outline needs a network in which every site has coordinates.")
     columns = ["longitude", "latitude"] if kind == "geographic" else ["x", "y"]
     if not isinstance(outline, pd.DataFrame) or not set(columns) <= set(outline):
@@ -115,10 +121,30 @@ def shapes(outline: pd.DataFrame, places: pd.DataFrame, kind: str) -> list[np.nd
     return [corners[~blank & (shape == n)] for n in np.unique(shape[~blank])]
 
 
-def _sketch(network: Network, names: pd.Index) -> np.ndarray:
+def _in_columns(network: Network) -> pd.DataFrame:
+    """A column for each role, from where goods begin to where they end. A site of several stands in the first."""
+    roles = [role.name for role in network.schema.roles]
+    senders = {role: {leg.source for leg in network.schema.legs if leg.target == role} - {role} for role in roles}
+    forward = {(leg.source, leg.target) for leg in network.schema.legs if not leg.reverse}
+    places: dict[str, tuple[float, float]] = {}
+    count = len(roles)
+    for column in range(count):
+        waits_for = {role: senders[role] & set(roles) for role in roles}
+        role = min(roles, key=lambda to: (sum((at, to) in forward for at in waits_for[to]), len(waits_for[to])))
+        roles.remove(role)
+        own = [site for site in network.sets[role] if site not in places]
+        places |= {site: (column / max(count - 1, 1), -0.8 * (n + 0.5) / len(own)) for n, site in enumerate(own)}
+    return pd.DataFrame.from_dict(places, orient="index", columns=["x", "y"])
+
+
+def _sketch(network: Network, names: pd.Index, lanes: pd.DataFrame) -> np.ndarray:
     """Points whose distances resemble those given, or else along the lanes: pivot MDS (Brandes and Pich, 2007)."""
     pivots = np.unique(np.linspace(0, len(names) - 1, PIVOTS).astype(int))
-    lengths = csgraph.dijkstra(_lane_graph(network, names), directed=False, indices=pivots).T
+    # A lane that needs no distance has a length of 0. It is taken to be a usual one.
+    usual = lanes["length"][lanes["length"] > 0].median()
+    edges = lanes["length"].mask(lanes["length"] == 0, usual), (lanes["from"], lanes["to"])
+    graph = sparse.csr_matrix(edges, shape=(len(names), len(names)))
+    lengths = csgraph.dijkstra(graph, directed=False, indices=pivots).T
     given = distances(network.tables, list(names), list(names[pivots]))
     lengths = np.where(np.isfinite(given), given, lengths)
     reached = np.isfinite(lengths)
@@ -130,14 +156,13 @@ def _sketch(network: Network, names: pd.Index) -> np.ndarray:
     return points * np.where(points[0] > 0, -1, 1)  # the signs of singular vectors differ between machines
 
 
-def _lane_graph(network: Network, names: pd.Index) -> sparse.csr_matrix:
+def _lanes_by_position(network: Network, names: pd.Index) -> pd.DataFrame:
     """The length of each open lane, by the places of its ends in `names`."""
     parts = []
     for leg in network.schema.legs:
         sources = names.get_indexer(pd.Index(network.sets[leg.source]))
         targets = names.get_indexer(pd.Index(network.sets[leg.target]))
         rows, columns = np.nonzero(network.is_open(leg))
-        lengths = network.distance(leg)[rows, columns] + 1e-9  # a length of 0 could be taken for no lane
+        lengths = network.distance(leg)[rows, columns]
         parts.append(pd.DataFrame({"from": sources[rows], "to": targets[columns], "length": lengths}))
-    edges = pd.concat(parts).drop_duplicates(["from", "to"])
-    return sparse.csr_matrix((edges["length"], (edges["from"], edges["to"])), shape=(len(names), len(names)))
+    return pd.concat(parts).drop_duplicates(["from", "to"])

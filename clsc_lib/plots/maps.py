@@ -14,6 +14,7 @@ from matplotlib.patches import Polygon
 
 from ..errors import InputError
 from ..network import Network
+from ..network.schema import Leg
 from ..results.result import Result, number
 from . import map_data
 from .labels import Labels
@@ -24,6 +25,7 @@ from .style import DIRECTIONS, GREY, INK, LINK, axes, literal, set_title, shorte
 MOST_LABELS = 80
 CROWD = 60  # with more sites than this, markers and lines are smaller
 MARKER = 8.5  # its width, in points, where there is no crowd
+DASHES = ((0, (5, 1)), (0, (1, 1)), (0, (4, 1, 1, 1)), (0, (2, 2)))  # of legs that run between the same roles
 
 
 @styled
@@ -44,7 +46,7 @@ def map(
     `product="glass"` or `leg=["return", "recovery"]`, keeps the flows that have those labels.
     `unit` names what flows are counted in. `outline` is a border to draw behind the sites, with the coordinate
     columns of `locations`; a blank row parts two shapes.
-    Without coordinates, the sites are laid out from their distances.
+    Without coordinates, the sites are laid out from their distances or, with none, in a column for each role.
     """
     result = subject if isinstance(subject, Result) else None
     network = subject if result is None else result.network
@@ -108,6 +110,8 @@ def _frame(ax: Axes, places: pd.DataFrame, shapes: list[np.ndarray], kind: str) 
     ax.grid(False)
     if kind == "sketch":
         ax.set(xticks=[], yticks=[], xlabel="Laid out from the distances: not a true map")
+    elif kind == "roles":
+        ax.set(xticks=[], yticks=[], xlabel="Laid out by role: not a true map")
     elif kind == "geographic":
         ax.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
     else:
@@ -120,7 +124,7 @@ def _draw_sites(ax: Axes, layout: MapLayout, network: Network, sites: pd.DataFra
     for role in network.schema.roles:
         colour, marker = looks[role.name]
         states: dict[Any, dict[str, Any]] = {
-            "open": {"mfc": colour, "mec": INK, "ms": layout.size, "zorder": 5},
+            "open": {"mfc": colour, "mec": INK, "ms": (layout.size + MARKER) / 2, "zorder": 5},
             "candidate": {"mfc": colour, "mec": colour, "ms": layout.size, "zorder": 4},
             "fixed": {"mfc": colour, "mec": colour, "ms": 0.8 * layout.size, "zorder": 4},
             "shut": {"mfc": "white", "mec": colour, "ms": 0.8 * layout.size, "zorder": 4},
@@ -130,7 +134,7 @@ def _draw_sites(ax: Axes, layout: MapLayout, network: Network, sites: pd.DataFra
             line.set_gid(f"{role.name} {state}")
             layout.markers.append((line, group.index.to_numpy()))
         if network.sets[role.name]:
-            handles.append(Line2D([], [], marker=marker, ls="", color=colour, label=literal(role.title)))
+            handles.append(Line2D([], [], marker=marker, ls="", color=colour, label=literal(shortened(role.title))))
     if (sites["state"] == "shut").any():
         handles.append(Line2D([], [], marker="s", ls="", mfc="white", mec=GREY, label="Hollow: shut"))
     return handles
@@ -150,16 +154,22 @@ def _link_roles(ax: Axes, layout: MapLayout, sites: pd.DataFrame) -> list[Artist
 
 
 def _name_sites(ax: Axes, layout: MapLayout, sites: pd.DataFrame) -> None:
-    """Open sites come first, and in a crowd only they are named."""
+    """Open sites come first, and in a crowd only they are named, or else the candidates."""
     order = sites["state"].map({"open": 0, "candidate": 1, "fixed": 2, "shut": 3})
     ranked = sites.assign(order=order).sort_values("order", kind="stable").drop_duplicates("site")
     named = ranked
     if len(ranked) > MOST_LABELS:
-        named = ranked[ranked["state"] == "open"].head(MOST_LABELS)
+        named = ranked[ranked["state"].isin(["open", "candidate"])].head(MOST_LABELS)
     reach = np.full((len(ranked), 2), layout.size / 2)
     labels = Labels(ax, ranked[["x", "y"]].to_numpy(), reach, list(named["site"]))
     rows = sites.groupby("site").indices
     layout.names = (labels, [np.asarray(rows[site]) for site in ranked["site"]])
+
+
+def _twins(network: Network, leg: Leg) -> list[Leg]:
+    """The legs whose lanes would be drawn on top of this one's, such as road and rail. It is one of them."""
+    way = leg.source, leg.target, leg.reverse
+    return [other for other in network.schema.legs if (other.source, other.target, other.reverse) == way]
 
 
 def _draw_lanes(
@@ -174,7 +184,11 @@ def _draw_lanes(
         return layout.size / MARKER * (0.9 + 3.1 * quantity / most)
 
     legs = [leg for leg in network.schema.legs if (lanes["leg"] == leg.name).any()]
+    of_twins = []
     for leg in legs:
+        twins = _twins(network, leg)
+        rank = twins.index(leg)
+        dashes = DASHES[rank % len(DASHES)]
         own = lanes[lanes["leg"] == leg.name]
         sources = [row[leg.source, site] for site in own["from"]]
         targets = [row[leg.target, site] for site in own["to"]]
@@ -182,16 +196,21 @@ def _draw_lanes(
         colour = DIRECTIONS[leg.reverse].colour
         widths = width(own["quantity"].to_numpy())
         lines = LineCollection(list(layout.places[ends]), linewidths=widths, color=colour, alpha=0.65, gid=leg.name)
+        if len(twins) > 1:
+            lines.set_linestyle(dashes)
+            of_twins.append(Line2D([], [], color=colour, lw=1.3, ls=dashes, label=literal(shortened(spaced(leg.name)))))
         heads = PolyCollection([], facecolors=colour, edgecolors="white", linewidths=0.4, zorder=3)
         heads.set_gid(f"{leg.name} heads")
         ax.add_collection(lines, autolim=False)
         ax.add_collection(heads, autolim=False)
-        layout.lanes.append((lines, heads, ends, 0.4 if leg.reverse else 0.15))
+        bow = 0.4 if leg.reverse else 0.15
+        layout.lanes.append((lines, heads, ends, bow + 0.2 * rank))
 
     handles: list[Artist] = []
     for reverse in sorted({leg.reverse for leg in legs}):
         name, colour = DIRECTIONS[reverse]
         handles.append(Line2D([], [], color=colour, lw=2, marker=">", ms=7, label=f"{name} flow"))
+    handles += of_twins
     top = float(f"{most:.1g}")
     for amount in (top, top / 5):
         label = literal(f"{number(amount)} {unit}")

@@ -30,8 +30,10 @@ LOOKS = {
 
 
 def role_looks(schema: Schema) -> dict[str, Look]:
-    """A role of another name takes a look that the model does not use."""
+    """A role of another name takes a look that the model does not use. Past those, colours and markers are mixed."""
     names = [role.name for role in schema.roles]
     unused = [look for name, look in LOOKS.items() if name not in names]
-    spare = itertools.cycle(unused or LOOKS.values())
+    colours, markers = zip(*LOOKS.values(), strict=True)
+    mixed = [Look(colours[n - shift], marker) for shift in range(1, len(LOOKS)) for n, marker in enumerate(markers)]
+    spare = itertools.cycle(unused + mixed)
     return {name: LOOKS[name] if name in LOOKS else next(spare) for name in names}

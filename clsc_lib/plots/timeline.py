@@ -1,4 +1,4 @@
-"""When each site opens, expands and closes."""
+"""When each site opens, expands or shrinks, and closes."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .roles import role_looks
 from .style import GREY, INK, LINK, axes, literal, set_title, shortened, styled
 
 THICKNESS = {"open": 0.3, "expanded": 0.78}
-EVENTS = {"opens": ">", "expands": "^", "closes": "X"}
+EVENTS = {"opens": ">", "expands": "^", "shrinks": "v", "changes size": "D", "closes": "X"}
 MOST_NAMED_PERIODS = 24
 
 
@@ -28,7 +28,7 @@ def timeline(result: Result, *, title: str | None = None, ax: Axes | None = None
     """
     network = result.network if isinstance(result, Result) else None
     if network is None or (result.has_plan and "timeline" not in result.tables):
-        raise InputError("A timeline is drawn of the result of a model whose sites open and close over time.")
+        raise InputError("A timeline is drawn of a plan whose sites can open and close from one period to the next.")
     table = result["timeline"]
     periods = network.sets["period"]
     looks = role_looks(network.schema)
@@ -44,7 +44,7 @@ def timeline(result: Result, *, title: str | None = None, ax: Axes | None = None
         bars = table[(table["table"] == role) & table["state"].isin(THICKNESS)]
         colour = looks[role].colour
         ax.barh(bars["row"], 1, bars["state"].map(THICKNESS), left=bars["start"], color=colour, linewidth=0)
-        handles.append(Patch(color=colour, label=literal(network.schema.role(role).title)))
+        handles.append(Patch(color=colour, label=literal(shortened(network.schema.role(role).title))))
     # A site that was open before the first period gets a stub in the margin, so that its closing ends something.
     margin = 0.06 * len(periods)
     at_first = table[table["start"] == 0]
@@ -69,7 +69,8 @@ def timeline(result: Result, *, title: str | None = None, ax: Axes | None = None
         if len(rows):
             handles.append(Line2D([], [], marker=marker, label=event.capitalize(), **style))
     if len(periods) <= 8:
-        for _, cell in table[table["event"].str.contains("expands", na=False)].iterrows():
+        is_news = table["event"].notna() | (table["start"] == 0)
+        for _, cell in table[is_news & table["level"].notna()].iterrows():
             box = {"boxstyle": "square,pad=0.1", "facecolor": "white", "linewidth": 0}
             name = literal(shortened(cell["level"], 10))
             ax.text(cell["start"] + 0.6, cell["row"], name, ha="center", va="center", fontsize="x-small", bbox=box)
@@ -84,9 +85,10 @@ def timeline(result: Result, *, title: str | None = None, ax: Axes | None = None
     ax.grid(False)
     ax.grid(True, which="minor", axis="x")
     ax.set(xlim=(-margin, len(periods)), ylim=(max(len(sites), 1) - 0.4, -0.6), xlabel="Period")
-    set_title(
-        ax, title, "When each site is open; a thick bar is an expanded one" if len(sites) else "No site is ever open"
-    )
+    default = "When each site is open" if len(sites) else "No site is ever open"
+    if (table["state"] == "expanded").any():
+        default += "; a thick bar is an expanded one"
+    set_title(ax, title, default)
     if handles:
         ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1))
     return ax

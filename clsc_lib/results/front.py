@@ -97,6 +97,8 @@ class Front:
         table = pd.DataFrame([result.objectives for result in self], columns=names, dtype=float)
         if self.network is not None and self.results:
             sites = pd.DataFrame([{role: ", ".join(names) for role, names in result.open.items()} for result in self])
+            taken = {*names, "status", "gap", "point"}  # a user's role may have any name
+            sites.columns = [f"open {role}" if role in taken else role for role in sites]
             gaps = np.array([result.gap for result in self], dtype=float)
             table = table.join(sites).assign(status=[result.status for result in self], gap=gaps)
         return table.rename_axis("point")

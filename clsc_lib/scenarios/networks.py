@@ -51,7 +51,11 @@ def mean_scenario(network: Network) -> Network:
     sets = {**network.sets, "scenario": (MEAN,)}
     tables = {}
     for table in network.schema.tables:
-        if table.name in network and "scenario" in table.axes and "scenario" in network[table.name]:
+        if table.name not in network or "scenario" not in table.axes or "scenario" not in network[table.name]:
+            continue
+        if table.layered:
+            tables[table.name] = _mean_rows(network, table)
+        else:
             axis = table.axes.index("scenario")
             given = [column.name for column in table.columns if column.name in network[table.name]]
             means = {name: _mean(network.array(table.name, name), shares, axis) for name in given}
@@ -60,7 +64,26 @@ def mean_scenario(network: Network) -> Network:
             tables[table.name] = to_frame(network.schema, table, sets, means)
     if "scenario" in network["lane_costs"]:
         tables["lane_costs"] = _mean_lane_costs(network, shares)
-    return network.replace(**tables)
+    return network.restated(**tables)
+
+
+def _mean_rows(network: Network, table: Table) -> pd.DataFrame:
+    """A layered table with no scenario. A value's mean is over the scenarios in which it is in force."""
+    given = network[table.name]
+    if (given["scenario"] == "").all():
+        return given
+    rows = network.in_force(table.name)
+    rows = rows.assign(chance=rows["scenario"].map(probabilities(network)).astype(float))
+    rows = rows[rows["chance"] > 0]  # 0 × inf has no value
+    keys = [rows[key] for key in table.axes if key in rows and key != "scenario"]
+    means = {}
+    for column in table.columns:
+        values = rows[column.name]
+        chances = rows["chance"].where(values.notna())
+        mean = (values * chances).groupby(keys, sort=False).sum() / chances.groupby(keys, sort=False).sum()
+        cells = values.groupby(keys, sort=False)
+        means[column.name] = mean.clip(cells.min(), cells.max())  # rounding must not move a value that is certain
+    return pd.DataFrame(means).reset_index()
 
 
 def _mean(values: np.ndarray, shares: np.ndarray, axis: int) -> np.ndarray:

@@ -13,13 +13,15 @@ from scipy.sparse.csgraph import connected_components
 
 from ..api.networks import build
 from ..api.solving import open_session, read_design
-from ..formulation.plan import blocks
+from ..formulation import NetworkProblem
+from ..formulation.plan import Block, blocks
 from ..formulation.standard_form import StandardForm
 from ..network import Network
 from ..results.audit import close
 from ..results.audited_session import AuditedSession
 from ..results.result import Result
 from ..solving.engines import highs
+from ..solving.presolve.ceilings import Ceilings
 from ..solving.session import Session
 from .networks import equally_likely, probabilities, risk_neutral
 
@@ -87,13 +89,15 @@ def _batch(
 def _infeasible(session: Session, network: Network, design: Design, objective: str) -> list[str]:
     """The scenarios whose own rows cannot be met. With the design held, no row joins one scenario to another."""
     form = session.posed({objective: 0.0}, design=read_design(session.problem, design))
+    assert isinstance(session.problem, NetworkProblem)
+    form = Ceilings(*session.problem.ceilings.T).lifted(form)  # a figure that stands in for inf proves nothing
     form = session.scaling.apply(form).form
     row_group, column_group = _connected_groups(form, session.switches)
-    varying = [block for block in blocks(network) if "scenario" in block.axes]
+    varying = [block for block in blocks(network) if "scenario" in block.over]
     failed = []
     seen = np.zeros(len(row_group), dtype=bool)
     for position, label in enumerate(network.sets["scenario"]):
-        columns = [block.of(session.columns).take(position, block.axes.index("scenario")).ravel() for block in varying]
+        columns = [_in_scenario(block, block.of(session.columns), position) for block in varying]
         rows = np.isin(row_group, column_group[np.concatenate(columns)])
         if (seen & rows).any():  # the model joins two scenarios after all, so neither can be judged alone
             return []
@@ -101,6 +105,12 @@ def _infeasible(session: Session, network: Network, design: Design, objective: s
         if highs.run(_only_rows(form, rows), session.control).infeasible:
             failed.append(label)
     return failed
+
+
+def _in_scenario(block: Block, values: np.ndarray, position: int) -> np.ndarray:
+    if block.cells is None:
+        return values.take(position, block.axes.index("scenario")).ravel()
+    return values[block.cells["scenario"].cat.codes == position]
 
 
 def _connected_groups(form: StandardForm, switches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from ...network.selection import check_selection
 from ...network.table_specs import table_specs
 from ...network.validation.checking import Contents
 from .chains import Chains
+from .changes import selected, without_matrices
 from .description import describe
 from .reading import sheets
 from .reading.expanding import expand
@@ -36,7 +38,24 @@ class GeneralNetwork(Network):
     """`structure` holds its cells. Its `schema` is its own, with the roles, legs and objectives that it has."""
 
     is_sparse = True
-    structure: Structure
+
+    @cached_property
+    def structure(self) -> Structure:
+        """Reading sets it. A pickled network comes without it, and finds it again here."""
+        return resolve(self._read_again())
+
+    @cached_property
+    def _cells(self) -> dict[tuple[str, str], pd.DataFrame]:
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what follows from the tables: it is large, and a sweep's key must not depend on what was cached."""
+        return {name: value for name, value in super().__getstate__().items() if name not in ("structure", "_cells")}
+
+    def _read_again(self) -> sheets.Tables:
+        _, tables = sheets.read(self.schema, self._tables, {}, Log())
+        assert tables is not None
+        return tables
 
     def _examine(
         self, schema: Schema, origin: Path | Mapping[str, Any], settings: Mapping[str, Any], log: Log
@@ -54,7 +73,6 @@ class GeneralNetwork(Network):
                 log.warnings.append(Finding(tables.where(trap.table), trap.cause))
         self.told = tuple(trap.cause for trap in traps)
         self.obstacles = tuple(f"{trap.cause} ({trap.table})." for trap in traps if trap.is_fatal)
-        self._cells: dict[tuple[str, str], pd.DataFrame] = {}
         self._unused_keys = [key for key, table in _DEFINED_BY.items() if table not in contents.sheets]
         if (self.structure.sizes["size"] == "").all():
             self._unused_keys.append("size")
@@ -129,10 +147,22 @@ class GeneralNetwork(Network):
     def expanded(self, name: str) -> pd.DataFrame:
         if not self._is_layered(name):
             return super().expanded(name)
-        _, tables = sheets.read(self.schema, self._tables, {}, Log())
-        assert tables is not None
-        frame = as_text(self.shown(expand(name, tables, self.structure)))
-        return frame.fillna({key: "" for key in self.schema.table(name).axes if key in frame})
+        table = self.schema.table(name)
+        cells = expand(name, self._read_again(), self.structure)
+        unused = [key for key in cells if key not in self.shown(cells) and key not in table.defines]
+        frame = as_text(cells.drop(columns=unused))
+        return frame.fillna({key: "" for key in table.axes if key in frame})
+
+    def in_force(self, name: str) -> pd.DataFrame:
+        """A customer has no price where it wants nothing, and no cost of leaving where nothing can come back."""
+        frame = self.expanded(name)
+        if name not in ("demand", "returns"):
+            return frame
+        keys = [key for key in self.schema.table(name).axes if key in frame]
+        existing = pd.MultiIndex.from_frame(as_text(getattr(self.structure, name)[keys]))
+        is_void = ~pd.MultiIndex.from_frame(frame[keys]).isin(existing)
+        frame.loc[is_void, frame.columns.difference([*keys, "demand", "amount"])] = np.nan
+        return frame
 
     def _is_layered(self, name: str) -> bool:
         return any(table.layered and table.name == name for table in self.schema.tables)
@@ -169,23 +199,17 @@ class GeneralNetwork(Network):
         frame[column] = frame[column].mask(np.isfinite(frame[column]), frame[column] * factor)
         return self.replace(**{table: frame})
 
+    def replace(self, **tables: pd.DataFrame | Mapping[str, Any] | None) -> Network:
+        """A matrix LEG_costs is kept in `lane_costs`, so a new one takes the place of its rows there."""
+        matrices = sheets.matrix_names(self.schema, [leg.name for leg in self.schema.legs])
+        legs = [leg for name, leg in matrices.items() if name in tables]
+        if legs and "lane_costs" in self and "lane_costs" not in tables:
+            tables["lane_costs"] = without_matrices(self["lane_costs"], legs)
+        return super().replace(**tables)
+
     def select(self, **labels: str | Iterable[str]) -> Network:
-        """With only some periods or scenarios, and the same objectives. Probabilities are scaled to sum to 1."""
-        keep = check_selection(labels, self.sets)
-        if others := keep.keys() - set(WHEN):
-            raise InputError(f"Periods and scenarios can be selected, but not {min(others)}. Use `replace` for that.")
-        tables = self.tables
-        for name, frame in tables.items():
-            for key in keep.keys() & set(frame):
-                tables[name] = tables[name][tables[name][key].isin([*keep[key], ""])]
-        if "scenarios" in tables and (total := tables["scenarios"]["probability"].sum()) > 0:
-            tables["scenarios"] = tables["scenarios"].assign(probability=lambda rows: rows["probability"] / total)
-        named = {site for name in ("demand", "returns") if name in tables for site in tables[name].get("site", ())}
-        if lost := [site for site in self.sets.get(CUSTOMERS, ()) if site not in named]:
-            tables["demand"] = pd.concat([tables.get("demand"), pd.DataFrame({"site": lost})], ignore_index=True)
-        selected = self._changed(tables)
-        selected.schema = replace(selected.schema, goals=self.schema.goals)
-        return selected
+        """With only some periods, scenarios or sites of a role. Probabilities are scaled to sum to 1."""
+        return self.restated(**selected(self, check_selection(labels, self.sets)))
 
     def in_words(self) -> list[str]:
         objectives = ", ".join(goal.name for goal in self.schema.goals)
