@@ -73,7 +73,7 @@ def test_the_recipes_for_general_do_what_they_say():
     sold = best["service"]["received"].sum()
     terms = found["deposit"].breakdown.query("objective == 'cost'").set_index("term")["value"]
     assert terms["returns collected"] == pytest.approx(25 * 0.7 * sold)
-    assert terms["sales"] == pytest.approx(-20 * sold)
+    assert terms["revenue: washer"] == pytest.approx(-20 * sold)
 
     resold = found["second_hand"].flows.query("leg == 'resale'")
     assert set(resold["to"]) == {"Berlin", "Dortmund"}
