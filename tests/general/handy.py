@@ -18,7 +18,7 @@ def network(base=None, **texts):
         return clsc.load("general", tables)
 
 
-# Leeds alone costs 900 + 220 + 70 + 800 = 1,990, and both cost 1,600 + 220 + 70 + 120 = 2,010. Luton alone is too small.
+# Leeds alone costs 900 + 220 + 70 + 800 = 1,990, and both cost 1,600 + 220 + 70 + 120 = 2,010. Luton is too small.
 PLANTS = {
     "sites": "role,site,fixed_cost,capacity|plants,Leeds,900,120|plants,Luton,700,100",
     "demand": "site,demand|Derby,70|Exeter,40",

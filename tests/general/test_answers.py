@@ -29,7 +29,7 @@ def test_it_says_what_changes_and_when():
 
 def test_it_gives_the_demand_in_each_band_of_distance():
     said = answers(PLANTS, demand="site,demand,shortage_cost|Derby,70,|Exeter,80,100", roles="role,max_open|plants,1")
-    # Luton ships 70 over 50 and 30 over 30, at 700 + 200 + 440 + 5,000. Leeds, at 900 + 240 + 1,070 + 3,000, is cheaper.
+    # Luton ships 70 over 50 and 30 over 30, at 700 + 200 + 440 + 5,000. Leeds, at 900 + 240 + 1,070 + 3,000, wins.
     expected = {"up to 50": 70, "50 to 100": 0, "100 to 150": 0, "150 to 200": 50, "not served": 30}
     assert shares(said["service"]) == pytest.approx({band: amount / 150 for band, amount in expected.items()})
     assert said["service"].sentences[0] == "80.0% of the demand is served."
