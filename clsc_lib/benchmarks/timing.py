@@ -58,10 +58,15 @@ def pyaugmecon(python: str, knapsack: str | Path) -> tuple[set[tuple[int, ...]],
 
 
 def _work(model: str, path: str, time_limit: float | None, plain: bool) -> dict[str, Any]:
+    opened = time.perf_counter()
     network = load(model, path)
     started = time.perf_counter()
     problem = build(network)
-    found: dict[str, Any] = {"build_seconds": time.perf_counter() - started, "columns": problem.model.NumVars}
+    found: dict[str, Any] = {
+        "load_seconds": started - opened,
+        "build_seconds": time.perf_counter() - started,
+        "columns": problem.width,
+    }
     if time_limit is None:
         return found
     result = solve(problem, solver="highs", time_limit=time_limit, plain=plain, progress=False)
