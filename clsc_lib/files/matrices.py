@@ -33,7 +33,7 @@ def frame_is_matrix(frame: pd.DataFrame, value: str) -> bool:
 
 
 def matrix_from_grid(grid: Grid, value: str, log: Log) -> Sheet | None:
-    return _read_matrix(grid, top_rows(grid), value, log)
+    return _read_matrix(grid, _find_upper_edge(top_rows(grid)), value, log)
 
 
 def matrix_from_frame(where: str, frame: pd.DataFrame, value: str, log: Log) -> Sheet | None:
@@ -41,10 +41,20 @@ def matrix_from_frame(where: str, frame: pd.DataFrame, value: str, log: Log) -> 
     rows = {0: [None, *frame.columns]}
     for number, row in enumerate(frame.itertuples(name=None), 1):
         rows[number] = list(row)
-    starts_with_names = squash(frame.columns[0]) == "from" or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0])
-    if isinstance(frame.index, pd.RangeIndex) and starts_with_names:
+    if isinstance(frame.index, pd.RangeIndex) and _starts_with_names(frame, value):
         rows = {number: row[1:] for number, row in rows.items()}
-    return _read_matrix(Grid(where, rows), {0: rows[0]}, value, log)
+    grid = Grid(where, rows)
+    header = 0 if value == COSTS else _find_upper_edge({0: rows[0]})
+    return _read_matrix(grid, header, value, log)
+
+
+def _starts_with_names(frame: pd.DataFrame, value: str) -> bool:
+    """Senders that are numbers look like costs, so then the corner has to show what they are."""
+    corner, *titles = frame.columns
+    if squash(corner) == "from" or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0]):
+        return True
+    is_odd_one = bool(titles) and all(map(is_number, titles)) and not is_number(corner)
+    return value == COSTS and (is_odd_one or corner in ("", "Unnamed: 0"))
 
 
 def _heads_a_list(row: list[Any], value: str) -> bool:
@@ -54,28 +64,31 @@ def _heads_a_list(row: list[Any], value: str) -> bool:
     return count_named(row, columns) >= 2 or len(meant - {None}) >= 2
 
 
-def _read_matrix(grid: Grid, top: dict[int, list[Any]], value: str, log: Log) -> Sheet | None:
-    """A row for each filled cell. The upper edge is one of the rows `top`."""
+def _read_matrix(grid: Grid, header: int | None, value: str, log: Log) -> Sheet | None:
+    """A row for each filled cell. `header` is the row of the upper edge, if one was found."""
     is_square = value == DISTANCES
     either_way = f"the columns from, to and {value}, or a matrix with the names on both edges"
-    header = _find_upper_edge(top)
     if header is None:
         log.error(grid.where, f"give {either_way}")
         return None
     frame = rows_under(grid, header, log)
     filled = ~frame.map(is_blank).to_numpy(dtype=bool)
     used = np.flatnonzero(filled.any(axis=0)).tolist()
+    if len(used) < 2 and not is_square:  # a card that lists nothing yet
+        return Sheet(grid.where, pd.DataFrame(columns=["from", "to", value]), grid.delimiter, header)
     if len(used) < 2:
         log.error(grid.where, f"give {either_way}")
         return None
 
-    titles = np.array([label(cell) for cell in top[header]] + [""] * frame.shape[1], dtype=object)
+    titles = np.array([label(cell) for cell in grid.rows[header]] + [""] * frame.shape[1], dtype=object)
     if is_square and _starts_with_saved_index(frame, titles, used):
         used.pop(0)
     edge = used[0]
     body = np.array(used[1:], dtype=int)
     names = frame[edge].map(label).to_numpy(dtype=object)
-    if titles[edge] == names[0] != "" and len(top[header]) == frame.shape[1] - 1:  # R writes no cell for the corner
+    if (
+        titles[edge] == names[0] != "" and len(grid.rows[header]) == frame.shape[1] - 1
+    ):  # R writes no cell for the corner
         titles = np.roll(titles, 1)
     if is_square and all(map(is_number, titles[body])) and set(titles[body]).isdisjoint(names):
         log.error(grid.where, f"there is no header. Give {either_way}", header)

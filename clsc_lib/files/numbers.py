@@ -148,7 +148,7 @@ class NumberReader:
                 values[position] = _SWITCH[word]
             else:
                 wrong.append(position)
-        self._refuse(sheet, name, wrong)
+        self._refuse(sheet, name, wrong, is_switch)
         self._check_currency(sheet, name)
         doubtful = ~np.isnan(point) & ~np.isnan(comma) & (point != comma)
         if doubtful.any():
@@ -161,11 +161,13 @@ class NumberReader:
             self.log.warn(sheet.where, cause, cells.index[first], name, cells.iloc[first])
         return pd.Series(values, index=cells.index), blank
 
-    def _refuse(self, sheet: Sheet, name: str, positions: list[np.intp]) -> None:
+    def _refuse(self, sheet: Sheet, name: str, positions: list[np.intp], is_switch: np.ndarray) -> None:
         frame = sheet.frame
         for position in self.log.each(sheet.where, positions, name):
             cell = frame[name].iloc[position]
             cause = _why_not(cell)
+            if is_switch[position]:
+                cause += ". A switch is 1 or 0, yes or no"
             if "name" in frame:  # a setting, whose override has no row to be found by
                 cause = f"{frame['name'].iloc[position]}: {cause}"
             self.log.error(sheet.where, cause, frame.index[position], name, cell)

@@ -41,17 +41,13 @@ def guide(schema: Schema) -> pd.DataFrame:
 
 def write_template(example: Network, path: Path, summary: str = "") -> None:
     """Write a network and its guide. Where tables are layered it has only what it uses, and `summary` comes first."""
-    if _is_layered(example.schema):
+    if example.schema.is_layered:
         tables = {GUIDE: _short_guide(example, summary)}
         for name, frame in example.tables.items():
             tables[name] = frame.convert_dtypes(convert_string=False, convert_floating=False)  # 900, not 900.0
     else:
         tables = _in_full(example)
     save_tables(tables, example.table_names(), path)
-
-
-def _is_layered(schema: Schema) -> bool:
-    return any(table.layered for table in schema.tables)
 
 
 def _short_guide(example: Network, summary: str) -> pd.DataFrame:
@@ -97,7 +93,7 @@ def reference(schemas: Iterable[Schema]) -> str:
     ]
     for schema in schemas:
         lines += ["", f"## {schema.name}", "", f"{schema.title}.", ""]
-        lines += _LAYERS if _is_layered(schema) else _legs_in_markdown(schema)
+        lines += _LAYERS if schema.is_layered else _legs_in_markdown(schema)
         for spec in table_specs(schema).values():
             if not spec.is_shared or (spec.name == "settings" and schema.settings):
                 lines += ["", f"### {schema.name}: `{spec.name}`", "", _about(schema, spec), ""]

@@ -53,6 +53,14 @@ class Layers:
                 cell = None if column is None else self.rows[column].iloc[position]
                 self.log.error(where, cause, row, column, None if pd.isna(cell) else cell)
 
+    def is_wrong(self, column: str) -> np.ndarray:
+        """Which of `rows` have an error in this column. Such a cell has no value, and yet was not left blank."""
+        found = [np.zeros(0, dtype=bool)]
+        for sheet in self._sheets:
+            told = [each.row for each in self.log.errors if (each.where, each.column) == (sheet.where, column)]
+            found.append(sheet.frame.index.get_level_values(0).isin(told))
+        return np.concatenate(found) & self.rows[column].isna().to_numpy()
+
     def cells(self, rows: pd.DataFrame, *sets: pd.DataFrame) -> pd.DataFrame:
         """The cells that these of `rows` match, where `sets` between them list what a blank key stands for."""
         keys = [key for each in sets for key in each]
@@ -79,7 +87,8 @@ class Layers:
         return cells.assign(**found)
 
     def _resolve(self, cells: pd.DataFrame, column: str) -> np.ndarray:
-        filled = self.rows[self.rows[column].notna()]
+        has_value = self.rows[column].notna().to_numpy()
+        filled = self.rows[has_value | self.is_wrong(column)]  # a wrong figure may be there to settle a dispute
         matched = {}  # for each choice of named keys, the row that each cell matches
         for named, group in _by_named_keys(filled, self.table.axes):
             if set(named) <= set(cells):
@@ -87,7 +96,7 @@ class Layers:
         values = self.rows[column].to_numpy()
         source = np.full(len(cells), -1)
         for keys, rows in matched.items():
-            stands = rows >= 0
+            stands = np.append(has_value, False)[rows]
             for other_keys, other_rows in matched.items():
                 if other_keys > keys:
                     stands &= other_rows < 0

@@ -120,6 +120,11 @@ class Schema:
     # A subclass of Network, for a model whose data defines its roles and legs. Each network has a schema with its own.
     network: type | None = None
 
+    @property
+    def is_layered(self) -> bool:
+        """Then a blank value is usual, and gets no warning."""
+        return any(table.layered for table in self.tables)
+
     def table(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]
 

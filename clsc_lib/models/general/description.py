@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,17 +20,18 @@ def describe(structure: Structure, settings: Mapping[str, float]) -> Iterator[st
         yield f"group {group['group']}: {some(sites)}{_limits(group['min_open'], group['max_open'])}"
     if len(structure.customers):
         yield _customers(structure)
+    yield from _return_rates(structure)
     for leg in structure.legs.to_dict("records"):
         yield _leg(structure, {str(key): value for key, value in leg.items()})
     periods = structure.periods["period"]
     if len(periods) > 1:
-        interest = f", discounted at {100 * settings['interest_rate']:g}%" if settings["interest_rate"] else ""
+        interest = f", discounted at {_percent(settings['interest_rate'])}" if settings["interest_rate"] else ""
         yield f"{len(periods)} periods, {periods.iloc[0]} to {periods.iloc[-1]}{interest}"
     if len(structure.scenarios) > 1:
         text = f"{len(structure.scenarios)} scenarios, with one design for all: {some(structure.scenarios['scenario'])}"
         if settings["cost_risk"]:
-            worst = 100 - 100 * settings["cvar_level"]
-            text += f"; {100 * settings['cost_risk']:g}% of cost is that of the worst {worst:g}%"
+            worst = _percent(1 - settings["cvar_level"])
+            text += f"; {_percent(settings['cost_risk'])} of cost is that of the worst {worst}"
         yield text
 
 
@@ -89,19 +91,36 @@ def _limits(fewest: float, most: float) -> str:
 def _customers(structure: Structure) -> str:
     parts = [f"customers: {len(structure.customers):,}"]
     kinds = (
-        ("want", structure.demand, "shortage_cost", "delivered"),
-        ("return", structure.returns, "leave_cost", "collected"),
+        ("want", structure.demand, "shortage_cost", "min_served", "delivered"),
+        ("return", structure.returns, "leave_cost", "min_collected", "collected"),
     )
-    for verb, cells, price, done in kinds:
+    for verb, cells, price, floor, done in kinds:
         is_optional = np.isfinite(cells[price]).groupby(cells["product"], observed=True).any()
         if must := list(is_optional.index[~is_optional]):
             parts.append(f"they {verb} {some(must)}, all of which must be {done}")
-        if may := list(is_optional.index[is_optional]):
-            parts.append(f"they {verb} {some(may)}, not all of which has to be {done}")
+        optional = structure.products[structure.products["product"].isin(is_optional.index[is_optional])]
+        for share in optional[floor].unique():
+            rule = f"at least {_percent(share)} of which must be" if share else "not all of which has to be"
+            parts.append(f"they {verb} {some(optional['product'][optional[floor] == share])}, {rule} {done}")
     return "; ".join(parts)
 
 
-def _leg(structure: Structure, leg: Mapping[str, object]) -> str:
+def _return_rates(structure: Structure) -> Iterator[str]:
+    for (sold, returned), rates in structure.return_rates.groupby(["sold", "returned"], observed=True):
+        parts = []
+        for lag in np.unique(rates["lag"]):
+            shares = rates["share"][rates["lag"] == lag]
+            is_uniform = shares.nunique() == 1 and len(shares) == len(structure.customers) * len(structure.scenarios)
+            when = f"after {_counted(lag, 'period')}" if lag else "in the same period"
+            parts.append(f"{'' if is_uniform else 'up to '}{_percent(shares.max())} {when}")
+        yield f"{sold} comes back as {returned}: {', '.join(parts)}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:g}%"
+
+
+def _leg(structure: Structure, leg: Mapping[str, Any]) -> str:
     products = structure.flows["product"][structure.flows["leg"] == leg["leg"]].unique()
     lanes = int((structure.lanes["leg"] == leg["leg"]).sum())
     text = f"{leg['leg']}: {some(products) or 'nothing'} from {leg['from_role']} to {leg['to_role']}"
@@ -113,5 +132,5 @@ def _leg(structure: Structure, leg: Mapping[str, object]) -> str:
     if leg["single_destination"]:
         text += "; each sender has one destination"
     if leg["min_share"] != 0 or leg["max_share"] != 1:
-        text += f"; {leg['min_share']:.0%} to {leg['max_share']:.0%} of what its role sends"
+        text += f"; {_percent(leg['min_share'])} to {_percent(leg['max_share'])} of what its role sends"
     return text

@@ -36,7 +36,7 @@ def clean_table(schema: Schema, sheet: Sheet, spec: TableSpec, numbers: NumberRe
             _refuse_blank_keys(sheet, spec, key, blank, log)
         if key == "leg" and not spec.layered:
             labels = _spell_legs(schema, labels)
-        elif key in spec.needed:
+        elif key in spec.needed or (spec.layered and key == "site"):
             _warn_of_total(sheet, key, labels, log)
         cells[key] = pd.array(labels, dtype=str)
     blanks = {}
@@ -55,7 +55,7 @@ def clean_table(schema: Schema, sheet: Sheet, spec: TableSpec, numbers: NumberRe
         sheet.frame = sheet.frame[~(nameless | is_empty.to_numpy())]
         return
     for column, blank in blanks.items():
-        _fill_blanks(sheet, column, blank, keys, log)
+        _fill_blanks(sheet, column, blank, keys, log, warn=not schema.is_layered)
     if nameless.any():
         sheet.frame = sheet.frame[~nameless]
     _drop_repeats(sheet, keys, log)
@@ -158,8 +158,8 @@ def _warn_of_total(sheet: Sheet, key: str, labels: np.ndarray, log: Log) -> None
         log.warn(sheet.where, cause, sheet.frame.index[-1], key, labels[-1])
 
 
-def _fill_blanks(sheet: Sheet, column: Column, blank: np.ndarray, keys: list[str], log: Log) -> None:
-    """A default stands in for a blank cell, with a warning. Without a default it is an error."""
+def _fill_blanks(sheet: Sheet, column: Column, blank: np.ndarray, keys: list[str], log: Log, warn: bool) -> None:
+    """A default stands in for a blank cell. Without a default it is an error."""
     frame = sheet.frame
     rows = np.flatnonzero(blank)
     if column.default is None:
@@ -171,7 +171,8 @@ def _fill_blanks(sheet: Sheet, column: Column, blank: np.ndarray, keys: list[str
     elif len(rows):
         others = f" here and in {len(rows) - 1:,} more rows" if len(rows) > 1 else ""
         cause = f"the cell is blank{others}, so the default, {column.default:g}, is used"
-        log.warn(sheet.where, cause, frame.index[rows[0]], column.name)
+        if warn:
+            log.warn(sheet.where, cause, frame.index[rows[0]], column.name)
         frame[column.name] = frame[column.name].mask(blank, float(column.default))
 
 

@@ -68,7 +68,8 @@ def read_settings(schema: Schema, sheet: Sheet, numbers: NumberReader, log: Log)
         elif setting.default is not None:
             given[setting.name] = setting.default  # a blank override takes back the table's value
             outcome = "it has no value" if math.isnan(setting.default) else f"the default, {setting.default:g}, is used"
-            log.warn(sheet.where, f"{name} is blank, so {outcome}", row, "value")
+            if not schema.is_layered:
+                log.warn(sheet.where, f"{name} is blank, so {outcome}", row, "value")
         seen.add(name)
     return given
 

@@ -142,7 +142,7 @@ def _priced(tables: Tables, cells: pd.DataFrame, geography: Geography) -> pd.Dat
 
 def _refuse_unmeasured(tables: Tables, lanes: pd.DataFrame, geography: Geography) -> None:
     """A site that neither table names is one problem, not one for each of its lanes."""
-    if lanes.empty:
+    if lanes.empty or any(name in ("locations", "distances") or name.endswith("_costs") for name in tables.broken):
         return
     log = tables.log
     given = [tables.contents.sheets[name] for name in ("locations", "distances") if name in tables.contents.sheets]
@@ -160,10 +160,11 @@ def _refuse_unmeasured(tables: Tables, lanes: pd.DataFrame, geography: Geography
     lost = pd.concat([lanes.assign(site=lanes[end]) for end in ("from", "to")])
     lost = lost[lost["site"].isin(nowhere)].drop_duplicates("site")
     for leg, _, _, site in log.each(given[0].where, lost.to_numpy()):
-        cause = f"{site!r} has neither coordinates nor distances, which the leg {leg!r} needs"
-        if meant := misspelt(site, spare):
-            cause += f". Is {meant!r} meant to be {site!r}?"
-        log.error(given[0].where, cause)
+        cause = f"it has neither coordinates nor distances, which the leg {leg!r} needs. "
+        meant = misspelt(site, spare)
+        cause += f"Did you mean {meant!r}?" if meant else f"Add it to {given[0].where}"
+        where, row = tables.first_row(site)
+        log.error(where, cause, row, "site", site)
     others = lanes[~lanes["from"].isin(nowhere) & ~lanes["to"].isin(nowhere)].drop_duplicates(["from", "to"])
     for leg, start, end in log.each(given[-1].where, others.to_numpy()):
         cause = (

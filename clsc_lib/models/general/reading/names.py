@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 
 import numpy as np
@@ -11,11 +11,11 @@ import pandas as pd
 from ....files.findings import Log
 from ....files.names import suggest
 from ....files.sheets import Sheet
-from ..structure import CUSTOMERS
+from ..structure import CUSTOMERS, SITE
 
 GOODS = "goods"
 _TAKEN = ("product", "period", "scenario")  # a network's sets are named for these, and for its roles
-_AT_OWN_SITES = ("supply", "disposal", "processes", "stock", "availability", "groups")
+_AT_OWN_SITES = ("supply", "disposal", "processes", "stock", "availability", "groups", "roles")
 _HOMES = {"product": "products", "process": "recipes", "period": "periods", "scenario": "scenarios", "leg": "legs"}
 _SET_OF = {"sold": "product", "returned": "product"}
 
@@ -26,45 +26,147 @@ class Names:
     `sheets` are copies. In them a row that names a site also names its role, and each label has one spelling.
     """
 
-    def __init__(self, sheets: Mapping[str, Sheet | None], sets: Mapping[str, tuple[str, ...]], log: Log) -> None:
-        """`sheets` holds a usable `sites`. `sets` holds the periods and scenarios, if their tables are usable."""
+    def __init__(
+        self, sheets: Mapping[str, Sheet], broken: Collection[str], sets: Mapping[str, tuple[str, ...]], log: Log
+    ) -> None:
+        """`sets` holds the periods and scenarios. The set of a `broken` table is whatever the others use."""
         self.log = log
-        self.sheets = {name: Sheet(each.where, each.frame.copy()) for name, each in sheets.items() if each is not None}
-        self._broken = {name for name, each in sheets.items() if each is None}
-        self._check_roles()
+        self.sheets = {name: Sheet(each.where, each.frame.copy()) for name, each in sheets.items()}
+        self._broken = set(broken)
+        self._wrong = {name: np.zeros(len(each.frame), dtype=bool) for name, each in sheets.items()}
         self.sets = dict(sets)
-        for key in "product", "process", "leg":
-            if _HOMES[key] not in self._broken:
-                self.sets[key] = self._listed(key, _HOMES[key])
-        if self.sets.get("product") == ():
-            self.sets["product"] = (GOODS,)
-        sites = self.sheets["sites"].frame
-        self.sites = {str(role): tuple(group.unique()) for role, group in sites.groupby("role", sort=False)["site"]}
+        for key, home in _HOMES.items():
+            if home in broken:
+                self.sets[key] = self._used(key, *(other for other in _SET_OF if _SET_OF[other] == key)) or (key,)
+            elif key not in sets:
+                self.sets[key] = self._listed(key, home)
+        self.sets["product"] = self.sets["product"] or (GOODS,)
+        self.sites = self._check_sites() if "sites" in sheets else {}
         self.customers = self._listed("site", "demand", "returns")
         self.members = self.sites | {CUSTOMERS: self.customers}
+        self.ends: dict[str, tuple[str, str]] = {}  # the roles of each leg that has them right
 
-    def check(self) -> None:
-        """All but the ends of the legs and of their lanes."""
-        for name, sheet in self.sheets.items():
-            for key in "product", "sold", "returned", "process", "period", "scenario", "leg":
-                if _SET_OF.get(key, key) in self.sets:
-                    self._check_listed(sheet, key)
-            if name in (*_AT_OWN_SITES, "roles"):
-                self._check_own_sites(sheet, must_name_one=name != "availability")
+    def check(self, cards: Iterable[str]) -> None:
+        """`cards` names the tables that hold rate cards."""
+        for name in self.sheets:
+            for key in *_HOMES, *_SET_OF:
+                self._check_listed(name, key)
         if "return_rates" in self.sheets:
-            self._check_return_rates(self.sheets["return_rates"])
+            self._check_return_rates("return_rates")
+        if self.sites:
+            for name in _AT_OWN_SITES:
+                if name in self.sheets:
+                    self._check_own_sites(name)
+            if "legs" in self.sheets:
+                self._check_legs(self.sheets["legs"])
+            for name in cards:
+                self._check_lanes(name)
+        for name, sheet in self.sheets.items():
+            sheet.frame = sheet.frame[~self._wrong[name]]
 
-    def check_legs(self) -> dict[str, tuple[str, str]]:
-        """The roles at the ends of each leg that has them right."""
-        if "legs" not in self.sheets:
-            return {}
-        sheet = self.sheets["legs"]
+    def dtypes(self) -> dict[str, pd.CategoricalDtype]:
+        """The labels of every key."""
+        labels = dict(self.sets)
+        roles = list(self.members)
+        sites = [site for sites in self.members.values() for site in sites]
+        if not (self.sites and self._knows_customers):
+            roles += self._used("role")
+            sites += self._used("site", "from", "to")
+        labels["role"] = tuple(dict.fromkeys(roles))
+        labels["site"] = tuple(dict.fromkeys(sites))
+        labels["size"] = ("", *self._listed("size", "sites"))
+        labels["group"] = self._listed("group", "groups")
+        labels["lag"] = self._listed("lag", "return_rates")
+        dtypes = {key: pd.CategoricalDtype(pd.Index(each, dtype="str")) for key, each in labels.items()}
+        same = {"from": "site", "to": "site", **_SET_OF}
+        return dtypes | {key: dtypes[other] for key, other in same.items()}
+
+    def _listed(self, key: str, *tables: str) -> tuple[str, ...]:
+        labels = (label for name in tables if name in self.sheets for label in self._labels(name, key).unique())
+        return tuple(dict.fromkeys(label for label in labels if label))
+
+    def _used(self, *keys: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(label for key in keys for label in self._listed(key, *self.sheets)))
+
+    def _labels(self, name: str, key: str) -> pd.Series:
+        """A key that is left out is blank in every row."""
+        frame = self.sheets[name].frame
+        return frame[key] if key in frame else pd.Series("", frame.index, dtype="str")
+
+    def _check_sites(self) -> dict[str, tuple[str, ...]]:
+        """The sites of each of the user's roles."""
+        sheet = self.sheets["sites"]
+        frame = sheet.frame
+        cause = "customers are the sites that demand or returns names, and have no row here"
+        self._refuse("sites", frame["role"] == CUSTOMERS, "role", cause)
+        taken = frame["role"][frame["role"].isin(_TAKEN)].drop_duplicates()
+        self.log.cells(sheet.where, "role", taken, "this word is a key of the tables. Give the role another name")
+        frame["size"] = self._labels("sites", "size")
+        is_nameless = (frame["size"] == "") & frame.duplicated(list(SITE), keep=False)
+        for row, site in self.log.each(sheet.where, list(frame["site"][is_nameless].items()), "size"):
+            self.log.error(sheet.where, f"{site!r} has several rows, so name each one's size", row, "size")
+        self._wrong["sites"] |= (is_nameless & frame.duplicated(list(SITE))).to_numpy()
+        own = frame[frame["role"] != CUSTOMERS]
+        return {str(role): tuple(group.unique()) for role, group in own.groupby("role", sort=False)["site"]}
+
+    def _check_listed(self, name: str, key: str) -> None:
+        if key not in self.sheets[name].frame:
+            return
+        axis = _SET_OF.get(key, key)
+        known = self.sets[axis]
+        wrong = ~self._labels(name, key).isin([*known, ""])
+        home = _HOMES[axis]
+        if home in self.sheets:
+            self._refuse(name, wrong, key, f"the table {home} does not list it", known)
+        else:
+            cause = f"the table {home}, which lists them, is left out. Add it, or take this out"
+            self._refuse(name, wrong, key, cause, once_each=True)
+
+    def _check_own_sites(self, name: str) -> None:
+        roles = self._labels(name, "role")
+        sites = self._labels(name, "site")
+        if name != "availability":
+            cause = "the row names neither a role nor a site, and needs one"
+            self._refuse(name, (roles == "") & (sites == ""), None, cause)
+        cause = "only your own roles, from the table sites, can be named here"
+        self._refuse(name, ~roles.isin([*self.sites, ""]), "role", cause, self.sites)
+        roles_of: dict[str, list[str]] = {}
+        for role, known in self.sites.items():
+            wrong = (roles == role) & ~sites.isin([*known, ""])
+            self._refuse(name, wrong, "site", f"the table sites does not list it among the {role}", known)
+            for site in known:
+                roles_of.setdefault(site, []).append(role)
+        wrong = ~roles.isin(self.sites) & ~sites.isin([*roles_of, ""])
+        self._refuse(name, wrong, "site", "the table sites does not list it", roles_of)
+        for site in sites[roles == ""].unique():
+            if len(roles_of.get(site, ())) > 1:
+                cause = f"this is a site of {' and of '.join(roles_of[site])}. Name the role too"
+                self._refuse(name, (roles == "") & (sites == site), "site", cause)
+        implied = sites.map({site: each[0] for site, each in roles_of.items()}).fillna("")
+        self.sheets[name].frame["role"] = roles.where(roles != "", implied)
+
+    def _check_return_rates(self, name: str) -> None:
+        frame = self.sheets[name].frame
+        if self._knows_customers:
+            cause = "not a customer: neither demand nor returns names it"
+            self._refuse(name, ~self._labels(name, "site").isin([*self.customers, ""]), "site", cause, self.customers)
+        products = self.sets["product"]
+        for key in "sold", "returned":
+            if len(products) > 1:
+                self._refuse(name, self._labels(name, key) == "", key, "there are several products, so name one here")
+            frame[key] = self._labels(name, key).replace("", products[0])
+        lags = pd.to_numeric(self._labels(name, "lag").replace("", "0").str.replace(",", "."), errors="coerce")
+        is_whole = (lags >= 0) & (lags < 1e9) & (lags == np.floor(lags))
+        self._refuse(name, ~is_whole, "lag", "a lag is a whole number of periods, from 0 up")
+        frame["lag"] = lags.where(is_whole, 0).astype(int).astype("str")
+
+    def _check_legs(self, sheet: Sheet) -> None:
         ends: dict[str, list[str]] = {leg: [] for leg in self.sets["leg"]}
         for end in "from", "to":
-            typed = _labels(sheet, end)
+            typed = self._labels("legs", end)
             wrong = ~typed.isin([*self.members, ""])
             self.log.cells(sheet.where, end, typed[wrong], partial(_why_no_role, self.members))
-            if not self.customers and not self._broken & {"demand", "returns"}:
+            if not self.customers and self._knows_customers:
                 cause = "there are no customers. They are the sites that the table demand or returns names"
                 self.log.cells(sheet.where, end, typed[typed == CUSTOMERS].head(1), cause)
             for leg, roles in typed.groupby(sheet.frame["leg"], sort=False):
@@ -76,99 +178,68 @@ class Names:
                     cause = f"the leg {leg!r} has one role here, and row {named.index[0]} gives {named.iloc[0]!r}"
                     others = named[(named != named.iloc[0]) & named.isin(self.members)]
                     self.log.cells(sheet.where, end, others, cause)
-        for leg, roles in list(ends.items()):
-            if roles == [CUSTOMERS, CUSTOMERS]:
+        for leg, found in ends.items():
+            if found == [CUSTOMERS, CUSTOMERS]:
                 row = sheet.frame.index[sheet.frame["leg"] == leg][0]
                 self.log.error(sheet.where, "a leg cannot join customers to customers. Put a role between them", row)
-                roles.clear()
-        return {leg: (roles[0], roles[1]) for leg, roles in ends.items() if len(roles) == 2}
+            elif len(found) == 2:
+                self.ends[leg] = found[0], found[1]
 
-    def check_lanes(self, card: Sheet, ends: Mapping[str, tuple[str, str]]) -> None:
+    def _check_lanes(self, name: str) -> None:
         """A card's sites, of which the leg gives the role."""
+        if not self._knows_customers:
+            return
+        card = self.sheets[name]
+        is_matrix = card.frame.index.nlevels > 1
+        legs = self._labels(name, "leg")
+        if is_matrix and len(legs) and self._is_turned(name, legs.iloc[0]):
+            senders, receivers = self.ends[legs.iloc[0]]
+            cause = (
+                f"it is the wrong way round. Put the senders down ({senders}), and the receivers across ({receivers})"
+            )
+            self.log.error(card.where, cause)
+            self._wrong[name][:] = True
+            return
+        every_site = [site for sites in self.members.values() for site in sites]
         for side, end in enumerate(("from", "to")):
-            for leg in _labels(card, "leg").unique():
-                if leg and leg not in ends:
-                    continue
-                roles = [ends[leg][side]] if leg else list(self.members)
-                known = [site for role in roles for site in self.members[role]]
-                what = f"the leg {leg!r} goes {end} {roles[0]}, and this is not one of them" if leg else "no such site"
-                wrong = (_labels(card, "leg") == leg) & ~_labels(card, end).isin([*known, ""])
-                self._drop(card, wrong, end, what, known, once_each=card.frame.index.nlevels > 1)
+            sites = self._labels(name, end)
+            wrong = ~legs.isin(self.ends) & ~sites.isin([*every_site, ""])
+            self._refuse(name, wrong, end, "no role has this site", every_site, once_each=is_matrix)
+            for leg, roles in self.ends.items():
+                known = self.members[roles[side]]
+                cause = f"the leg {leg!r} goes {end} {roles[side]}, and this is not one of them"
+                self._refuse(name, (legs == leg) & ~sites.isin([*known, ""]), end, cause, known, once_each=is_matrix)
+        self._warn_of_idle_rows(name)
 
-    def dtypes(self) -> dict[str, pd.CategoricalDtype]:
-        """The labels of every key."""
-        labels = dict(self.sets)
-        labels["role"] = tuple(self.members)
-        labels["site"] = tuple(dict.fromkeys(site for sites in self.members.values() for site in sites))
-        labels["size"] = ("", *self._listed("size", "sites"))
-        labels["group"] = self._listed("group", "groups")
-        labels["lag"] = self._listed("lag", "return_rates")
-        dtypes = {key: pd.CategoricalDtype(pd.Index(each, dtype="str")) for key, each in labels.items()}
-        same = {"from": "site", "to": "site", **_SET_OF}
-        return dtypes | {key: dtypes[other] for key, other in same.items()}
+    def _fits(self, name: str, senders: str, receivers: str) -> pd.Series:
+        """Which rows of a card can be for a lane between these roles."""
+        starts = self._labels(name, "from").isin([*self.members[senders], ""])
+        return starts & self._labels(name, "to").isin([*self.members[receivers], ""])
 
-    def _listed(self, key: str, *tables: str) -> tuple[str, ...]:
-        labels = (label for name in tables if name in self.sheets for label in _labels(self.sheets[name], key).unique())
-        return tuple(dict.fromkeys(label for label in labels if label))
+    def _is_turned(self, name: str, leg: str) -> bool:
+        if leg not in self.ends:
+            return False
+        senders, receivers = self.ends[leg]
+        return bool(self._fits(name, receivers, senders).all() and not self._fits(name, senders, receivers).all())
 
-    def _check_roles(self) -> None:
-        sheet = self.sheets["sites"]
-        cause = "customers are the sites that demand or returns names, and have no row here"
-        self._drop(sheet, sheet.frame["role"] == CUSTOMERS, "role", cause)
-        taken = sheet.frame["role"][sheet.frame["role"].isin(_TAKEN)].drop_duplicates()
-        self.log.cells(sheet.where, "role", taken, "this word is a key of the tables. Give the role another name")
-        sheet.frame["size"] = _labels(sheet, "size")
+    def _warn_of_idle_rows(self, name: str) -> None:
+        """A row without a leg may name any two sites."""
+        if not self.ends or len(self.ends) < len(self.sets["leg"]):
+            return
+        card = self.sheets[name]
+        fits = np.any([self._fits(name, *roles) for roles in set(self.ends.values())], axis=0)
+        idle = card.frame.index[~fits & ~self._wrong[name]]
+        if len(idle):
+            more = f", and so are {len(idle) - 1:,} more" if len(idle) > 1 else ""
+            self.log.warn(card.where, f"no leg goes this way, so the row is passed over{more}", idle[0])
 
-    def _check_listed(self, sheet: Sheet, key: str) -> None:
-        axis = _SET_OF.get(key, key)
-        known = self.sets[axis]
-        wrong = ~_labels(sheet, key).isin([*known, ""])
-        home = _HOMES[axis]
-        if home in self.sheets:
-            self._drop(sheet, wrong, key, f"the table {home} does not list it", known)
-        else:
-            cause = f"the table {home}, which lists them, is left out. Add it, or take this out"
-            self._drop(sheet, wrong, key, cause, once_each=True)
+    @property
+    def _knows_customers(self) -> bool:
+        return not self._broken & {"demand", "returns"}
 
-    def _check_own_sites(self, sheet: Sheet, must_name_one: bool) -> None:
-        cause = "only your own roles, from the table sites, can be named here"
-        self._drop(sheet, ~_labels(sheet, "role").isin([*self.sites, ""]), "role", cause, self.sites)
-        for role, known in self.sites.items():
-            wrong = (_labels(sheet, "role") == role) & ~_labels(sheet, "site").isin([*known, ""])
-            self._drop(sheet, wrong, "site", f"the table sites does not list it among the {role}", known)
-
-        roles_of: dict[str, list[str]] = {}
-        for role, known in self.sites.items():
-            for site in known:
-                roles_of.setdefault(site, []).append(role)
-        bare = _labels(sheet, "site").where(_labels(sheet, "role") == "", "")
-        self._drop(sheet, ~bare.isin([*roles_of, ""]), "site", "the table sites does not list it", roles_of)
-        for site in bare.unique():
-            if len(roles_of.get(site, ())) > 1:
-                cause = f"this is a site of {' and of '.join(roles_of[site])}. Name the role too"
-                self._drop(sheet, (bare == site).reindex(sheet.frame.index), "site", cause)
-        implied = _labels(sheet, "site").map({site: roles[0] for site, roles in roles_of.items()}).fillna("")
-        sheet.frame["role"] = _labels(sheet, "role").where(_labels(sheet, "role") != "", implied)
-        if must_name_one:
-            self._drop(sheet, sheet.frame["role"] == "", None, "the row names neither a role nor a site, and needs one")
-
-    def _check_return_rates(self, sheet: Sheet) -> None:
-        if not self._broken & {"demand", "returns"}:
-            cause = "not a customer: neither demand nor returns names it"
-            self._drop(sheet, ~_labels(sheet, "site").isin([*self.customers, ""]), "site", cause, self.customers)
-        products = self.sets.get("product", (GOODS,))
-        for key in "sold", "returned":
-            if len(products) > 1:
-                self._drop(sheet, _labels(sheet, key) == "", key, "there are several products, so name one here")
-            sheet.frame[key] = _labels(sheet, key).replace("", products[0])
-        lags = pd.to_numeric(_labels(sheet, "lag").replace("", "0").str.replace(",", "."), errors="coerce")
-        is_whole = (lags >= 0) & (lags < 1e9) & (lags == np.floor(lags))
-        self._drop(sheet, ~is_whole, "lag", "a lag is a whole number of periods, from 0 up")
-        sheet.frame["lag"] = lags[is_whole].astype(int).astype("str")
-
-    def _drop(
+    def _refuse(
         self,
-        sheet: Sheet,
+        name: str,
         wrong: pd.Series,
         key: str | None,
         cause: str,
@@ -178,20 +249,14 @@ class Names:
         """An error for each of these rows or, with `once_each`, for the first with each label."""
         if not wrong.any():
             return
-        typed = _labels(sheet, key or "")[wrong]
+        where = self.sheets[name].where
+        typed = self._labels(name, key or "")[wrong]
         if once_each:
             typed = typed.drop_duplicates()
-        for row, label in self.log.each(sheet.where, list(typed.items()), key):
+        for row, label in self.log.each(where, list(typed.items()), key):
             advice = "" if known is None else f". {suggest(label, known)}"
-            self.log.error(sheet.where, cause + advice, row, key, label or None)
-        sheet.frame = sheet.frame[~wrong.to_numpy()]
-
-
-def _labels(sheet: Sheet, key: str) -> pd.Series:
-    """A key that is left out is blank in every row."""
-    if key in sheet.frame:
-        return sheet.frame[key]
-    return pd.Series("", sheet.frame.index, dtype="str")
+            self.log.error(where, cause + advice, row, key, label or None)
+        self._wrong[name] |= wrong.to_numpy()
 
 
 def _why_no_role(roles: Iterable[str], typed: str) -> str:

@@ -46,7 +46,7 @@ def resolve(tables: Tables) -> Structure:
         products=products,
         periods=periods.assign(discount=discounts),
         scenarios=scenarios.assign(probability=chances),
-        roles=_roles(layers["roles"], sizes, legs, [runs, disposal]),
+        roles=_roles(tables, sizes, legs, [runs, disposal]),
         sites=sites,
         sizes=sizes,
         customers=customers,
@@ -80,10 +80,7 @@ def _customers(tables: Tables, count: int) -> pd.Categorical:
 
 def _sizes(layers: Layers) -> pd.DataFrame:
     rows = layers.rows
-    cells = rows[[*SITE, "size"]].drop_duplicates()
-    has_several = cells.duplicated(list(SITE), keep=False)
-    layers.refuse(cells[has_several & (cells["size"] == "")], "this site has several rows, so name each one's size")
-    sizes = _filled(layers, cells)
+    sizes = _filled(layers, rows[[*SITE, "size"]].drop_duplicates())
     sizes["status"] = sizes["status"].fillna("candidate")
     today = sizes[sizes["status"].isin(["existing", "open"])]
     cause = "another size of this site is existing or open already, and only one can be"
@@ -93,22 +90,25 @@ def _sizes(layers: Layers) -> pd.DataFrame:
     return sizes.iloc[np.lexsort((first_row, sizes["role"].cat.codes))].reset_index(drop=True)
 
 
-def _roles(layers: Layers, sizes: pd.DataFrame, legs: pd.DataFrame, changing: list[pd.DataFrame]) -> pd.DataFrame:
+def _roles(tables: Tables, sizes: pd.DataFrame, legs: pd.DataFrame, changing: list[pd.DataFrame]) -> pd.DataFrame:
     """`changing` holds the activities by which what a site sends can differ from what it receives."""
+    layers = tables.layers["roles"]
     roles = _filled(layers, distinct(sizes, ["role"]))
     sends = roles["role"].isin(legs["from_role"])
     receives = roles["role"].isin(legs["to_role"])
     changes = np.any([among(roles, cells) for cells in changing], axis=0)
     figures = sizes[["min_throughput", "unit_cost", "unit_co2"]]
     is_measured = among(roles, sizes[np.isfinite(sizes["capacity"]) | (figures != 0).any(axis=1)])
-    for role in roles["role"][roles["counts"].isna() & sends & receives & changes & is_measured]:
+    is_silent = roles["counts"].isna() & ~among(roles, layers.rows[layers.is_wrong("counts")])
+    for role in roles["role"][is_silent & sends & receives & changes & is_measured]:
         cause = (
             f"what the {role} receive can differ from what they send, so say which of the two their capacity and "
             f"unit figures count: give the role {role!r} a row in the table roles, with counts in or out"
         )
         own = layers.rows.index[layers.rows["role"] == role]
-        where, row = layers.place(own[0]) if len(own) else ("roles", None)
-        layers.log.error(where, cause, row, "counts")
+        where, row = layers.place(own[0]) if len(own) else (tables.where("roles"), None)
+        if "roles" not in tables.broken:
+            layers.log.error(where, cause, row, "counts")
     usual = pd.Series(np.where(sends, "out", "in"), roles.index)
     return roles.assign(counts=roles["counts"].fillna(usual))
 
@@ -152,9 +152,10 @@ def granted(tables: Tables, name: str, what: str, sites: pd.DataFrame) -> pd.Dat
 def _recipes(layers: Layers) -> pd.DataFrame:
     recipes = _filled(layers, distinct(layers.rows))
     recipes = recipes[(recipes["input"] > 0) | (recipes["output"] > 0)].reset_index(drop=True)
-    if not layers.log.errors:  # or a figure may be missing only because it was wrong
-        empty = layers.rows[~layers.rows["process"].isin(recipes["process"])]
-        layers.refuse(empty.drop_duplicates("process"), "this process takes nothing and gives nothing", "process")
+    processes = layers.rows["process"]
+    is_unread = processes.isin(processes[layers.is_wrong("input") | layers.is_wrong("output")])
+    empty = layers.rows[~processes.isin(recipes["process"]) & ~is_unread]
+    layers.refuse(empty.drop_duplicates("process"), "this process takes nothing and gives nothing", "process")
     return recipes
 
 
@@ -163,13 +164,13 @@ def _initial_stock(tables: Tables, sizes: pd.DataFrame) -> pd.DataFrame:
     products = tables.every("product")
     rows = layers.rows[layers.rows["initial"] > 0]
     today = sizes[sizes["status"].isin(["existing", "open"])]
+    sites = tables.layers["sites"]
+    is_shut = ~among(rows, today) & ~among(rows, sites.rows[sites.is_wrong("status")])
     faults = {
-        "initial stock is what a site holds before the first period, so its row names no period": rows[
-            "period"
-        ].notna(),
+        "initial stock is held before the first period, so its row names no period": rows["period"].notna(),
         "initial stock needs the name of its product": rows["product"].isna() & (len(products) > 1),
         "initial stock needs the name of its site": rows["site"].isna(),
-        "only a site that is existing or open can have initial stock": rows["site"].notna() & ~among(rows, today),
+        "only a site that is existing or open can have initial stock": rows["site"].notna() & is_shut,
     }
     for cause, wrong in faults.items():
         layers.refuse(rows[wrong], cause, "initial")

@@ -34,6 +34,7 @@ class Tables:
     ends: dict[str, tuple[str, str]]  # the roles of each leg
     contents: Contents
     log: Log
+    broken: set[str]  # the tables that are beyond use, which is an error already
 
     def frame(self, **labels: Iterable[str]) -> pd.DataFrame:
         """Cells from their labels. `from_role` and `to_role` are roles."""
@@ -43,6 +44,14 @@ class Tables:
     def every(self, key: str) -> pd.DataFrame:
         """The cells of one set."""
         return self.frame(**{key: self.dtypes[key].categories})
+
+    def first_row(self, site: str) -> tuple[str, Any]:
+        """The file and the row that bring a site into the network."""
+        for name in "sites", "demand", "returns":
+            rows = self.layers[name].rows
+            if len(found := rows.index[rows["site"] == site]):
+                return self.layers[name].place(found[0])
+        return self.where("locations"), None  # its rows were all wrong
 
     def where(self, table: str) -> str:
         """How a message names a table."""
@@ -60,37 +69,34 @@ def matrix_names(schema: Schema, legs: Iterable[str]) -> dict[str, str]:
 
 
 def read(schema: Schema, origin: Origin, overrides: Mapping[str, Any], log: Log) -> tuple[Contents, Tables | None]:
-    """No Tables if one that defines a set is beyond use."""
+    """No Tables without sites. Any other table may be beyond use, and the rest are still checked."""
     specs = table_specs(schema)
     matrices = matrix_names(schema, _leg_names(schema, origin, overrides))
     cost = specs["lane_costs"].columns[0]
     ends = ("from", "to")
     matrix_specs = {name: TableSpec(name, "", ends, ends, (cost,), layered=True) for name in matrices}
+    # The column is required, but a blank in it is 0, as in the other tables.
+    chances = tuple(replace(column, default=0.0) for column in specs["scenarios"].columns)
+    specs["scenarios"] = replace(specs["scenarios"], columns=chances)
     sheets, given, override_sheet = read_cells(schema, specs | matrix_specs, origin, overrides, log, matrices)
     _check_presence(schema, sheets, log)
     plain = replace(schema, tables=tuple(table for table in schema.tables if not table.layered))
     sets = define_sets(plain, sheets, log)
     for table in plain.tables:
         check_table(plain, table, sheets, sets, log)
+        if not sets.keys() >= set(table.defines):
+            sheets[table.name] = None
     for name, leg in matrices.items():
         if (sheet := sheets.get(name)) is not None:
             sheet.frame = sheet.frame.assign(leg=pd.array([leg] * len(sheet.frame), dtype="str"))
     usable = {name: sheet for name in specs if (sheet := sheets.get(name)) is not None}
     contents = Contents(schema, usable, sets, with_defaults(schema, given, log), given, override_sheet, whole=False)
     _check_level(contents, log)
-    if "sites" not in usable:
-        return contents, None
 
-    names = Names(sheets, sets, log)
-    names.check()
-    leg_ends = names.check_legs()
+    broken = {name for name, sheet in sheets.items() if sheet is None}
+    names = Names({name: sheet for name, sheet in sheets.items() if sheet is not None}, broken, sets, log)
     cards = [name for name in ("lane_costs", *matrices) if name in names.sheets]
-    for name in cards:
-        names.check_lanes(names.sheets[name], leg_ends)
-    _check_geography(usable, names, log)
-    if None in sheets.values() or "legs" not in usable or not {"period", "scenario"} <= set(sets) or not names.sites:
-        return contents, None
-
+    names.check(cards)
     dtypes = names.dtypes()
     layers = {}
     for table in schema.tables:
@@ -99,10 +105,13 @@ def read(schema: Schema, origin: Origin, overrides: Mapping[str, Any], log: Log)
             layers[table.name] = Layers(
                 table, [names.sheets[name] for name in own if name in names.sheets], dtypes, log
             )
+    if not names.sites:
+        return contents, None
+    _check_geography(usable, names, log)
     if set(cards) - {"lane_costs"}:
         usable["lane_costs"] = _one_card([sheet for name in cards if (sheet := sheets[name])], specs["lane_costs"])
     contents.sheets = {name: usable[name] for name in specs if name in usable}
-    return contents, Tables(layers, dtypes, names.members, leg_ends, contents, log)
+    return contents, Tables(layers, dtypes, names.members, names.ends, contents, log, broken)
 
 
 def _leg_names(schema: Schema, origin: Origin, overrides: Mapping[str, Any]) -> list[str]:
@@ -121,6 +130,7 @@ def _check_presence(schema: Schema, sheets: dict[str, Sheet | None], log: Log) -
             continue
         if table.name not in sheets:
             log.error(table.name, f"this table is missing. It says: {table.meaning.split('.')[0].lower()}")
+            sheets[table.name] = None
         elif (sheet := sheets[table.name]) is not None and sheet.frame.empty:
             log.error(sheet.where, f"the table has no rows. List at least one {table.defines[-1]}")
             sheets[table.name] = None

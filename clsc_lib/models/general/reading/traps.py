@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....files.names import some
-from ....network.cells import among, distinct, looked_up
+from ....network.cells import among, distinct, looked_up, totals
 from ..chains import Chains
-from ..structure import Structure, at_receiver, at_sender
+from ..structure import SITE, Structure, at_receiver, at_sender
 from .sheets import Tables
 
 
@@ -73,12 +73,20 @@ def _out_of_reach(structure: Structure, chains: Chains) -> Iterator[Trap]:
 
 
 def _without_effect(tables: Tables, structure: Structure) -> Iterator[Trap]:
-    granted = {"supply": structure.supply, "disposal": structure.disposal, "processes": structure.runs}
-    for name, cells in granted.items():
+    for name in "supply", "disposal", "processes", "stock":
         what = "process" if name == "processes" else "product"
-        rows = tables.layers[name].rows
-        for role in rows["role"][~among(rows[["role"]], cells)].unique():
-            yield Trap(name, f"the rows for {role!r} name no {what}, and there are several, so they allow nothing")
+        if len(tables.every(what)) < 2:
+            continue
+        layers = tables.layers[name]
+        rows = layers.rows
+        allowed = layers.cells(rows[rows[what].notna()], structure.sites)
+        roles = rows["role"][~rows["role"].isin(allowed["role"])]
+        sites = rows["site"][rows["role"].isin(allowed["role"]) & ~among(rows, allowed)].dropna()
+        if idle := some(map(repr, [*roles.unique(), *sites.unique()])):
+            yield Trap(name, f"the rows for {idle} name no {what}, and there are several, so they allow nothing")
+    lags = structure.return_rates["lag"]
+    if len(lags) and lags.min() >= len(structure.periods):
+        yield Trap("return_rates", "every lag ends after the last period, so nothing comes back in time to count")
     if structure.demand.empty and structure.returns.empty:
         yield Trap("demand", "nothing is demanded and nothing comes back, so nothing has to move")
 
@@ -87,23 +95,40 @@ def _contradictions(structure: Structure) -> Iterator[Trap]:
     sizes = structure.sizes
     for site in sizes["site"][sizes["min_throughput"] > sizes["capacity"]].unique():
         yield Trap("sites", f"{site!r} has a min_throughput above its capacity, so it cannot be open in that size")
-    for table, key, frame in ("roles", "role", structure.roles), ("groups", "group", structure.groups):
-        for name in frame[key][frame["min_open"] > frame["max_open"]]:
-            yield Trap(table, f"the {key} {name!r} has a min_open above its max_open", is_fatal=True)
+    can_open = distinct(sizes[sizes["status"] != "shut"], SITE)
+    must_open = distinct(sizes[sizes["status"] == "open"], SITE)
+    kinds = (
+        ("roles", "role", structure.roles, structure.sites),
+        ("groups", "group", structure.groups, structure.members),
+    )
+    for table, key, limits, members in kinds:
+        faults = {
+            "a min_open above its max_open": limits["min_open"] > limits["max_open"],
+            "a min_open above the number of its sites that can open": (
+                limits["min_open"] > totals(limits, members, among(members, can_open))
+            ),
+            "a max_open below the number of its sites that must stay open": (
+                limits["max_open"] < totals(limits, members, among(members, must_open))
+            ),
+        }
+        for fault, has_it in faults.items():
+            for name in limits[key][has_it]:
+                yield Trap(table, f"the {key} {name!r} has {fault}", is_fatal=True)
     legs = structure.legs
     for leg in legs["leg"][legs["min_share"] > legs["max_share"]]:
         yield Trap("legs", f"the leg {leg!r} has a min_share above its max_share, so its role can send nothing")
 
 
 def _optional_service(structure: Structure) -> Iterator[Trap]:
-    """Only where everything is optional is the least CO2 or distance to do nothing at all."""
+    """A market that costs nothing to miss, beside others, is meant to be optional."""
     kinds = (
-        ("demand", structure.demand, "shortage_cost", "min_served", "serves nobody"),
-        ("returns", structure.returns, "leave_cost", "min_collected", "collects nothing"),
+        ("demand", structure.demand, "shortage_cost", "min_served", "need not deliver"),
+        ("returns", structure.returns, "leave_cost", "min_collected", "need not collect"),
     )
     for table, cells, price, floor, outcome in kinds:
         is_optional = np.isfinite(cells[price]) & (looked_up(cells, structure.products, floor, 0) == 0)
-        if len(cells) and is_optional.all() and (table == "demand" or structure.demand.empty):
-            products = some(distinct(cells, ["product"])["product"])
-            cause = f"with a finite {price}, the plan of least co2 or distance {outcome}"
-            yield Trap(table, f"{cause}. Before you ask for those, give {products} a {floor} in the table products")
+        if not is_optional.all():
+            is_optional &= cells[price] > 0
+        if products := some(distinct(cells[is_optional], ["product"])["product"]):
+            cause = f"where {price} is finite, the plan of least co2 or distance {outcome} any {products}"
+            yield Trap(table, f"{cause}. Before you ask for those objectives, set {floor} in the table products")
