@@ -188,7 +188,7 @@ class NumberReader:
             self.log.error(sheet.where, f"{cause}. To settle it, {SETTLE}", row, name, cell)
         else:
             way = "write the column one way, without thousands separators" if column.marks or self.mark else SETTLE
-            cause = f"{cause}. Read as {read_as[mark]}, like the numbers around it. To settle it, {way}"
+            cause = f"{cause}. Read as {read_as[mark]}. To settle it, {way}"
             self.log.warn(sheet.where, cause, row, name, cell)
         return mark
 
@@ -223,6 +223,8 @@ class NumberReader:
             if around == {POINT} and (not alone or sheet.delimiter in self.grouping):
                 return POINT, False
             return None, False
+        if not around and sheet.delimiter is None and sheet.header_row:
+            return POINT, False  # a workbook holds a number as text when it was pasted from another locale
         if around == {POINT} or (not around and sheet.delimiter != ";"):
             return POINT, True
         if sheet.delimiter == ",":

@@ -14,8 +14,11 @@ from general.typed import (
     load,
     write,
 )
+from openpyxl import load_workbook
 
+import clsc_lib as clsc
 from clsc_lib.cli import main
+from clsc_lib.network import InputWarning
 
 ASSEMBLY = {
     "products": "product / bike / frame / wheel",
@@ -140,6 +143,27 @@ def test_rows_that_were_hardly_meant_get_a_warning(tmp_path):
     }
     expected = [("demand", 4, "site", "sums the others"), ("lane_costs", 3, None, "no leg goes this way")]
     assert_findings(load(tmp_path, changes, "folder")[1], expected)
+
+
+def test_names_that_differ_only_in_case_or_spacing_get_a_warning(tmp_path):
+    changes = {
+        "legs": "leg,from,to,unit_cost / delivery,plants,customers,1",
+        "demand": "site,demand / New York,70 / New\u00a0York,40 / 1.1,5 / 11,5",
+        "recipes": "process,product,input,output / sort,goods,1, / Sort,goods,,0.5",
+        "processes": "process,role / sort,plants / Sort,plants",
+    }
+    expected = [("demand", 3, "site", "than 'New York'"), ("recipes", 3, "process", "than 'sort'")]
+    assert_findings(load(tmp_path, changes, "folder")[1], expected)
+
+
+def test_a_workbook_s_text_that_may_be_thousands_gets_a_warning(tmp_path):
+    path = write(tmp_path, {}, "workbook")
+    book = load_workbook(path)
+    book["sites"]["C2"] = "4.000"
+    book.save(path)
+    with pytest.warns(InputWarning, match="sheet sites, row 2, column fixed_cost.*4000 with a decimal comma"):
+        assert clsc.load("general", path)["sites"]["fixed_cost"][0] == 4
+    assert clsc.load("general", path, settings={"decimal_mark": "comma"})["sites"]["fixed_cost"][0] == 4000
 
 
 def test_check_says_what_it_understood(tmp_path, capsys):

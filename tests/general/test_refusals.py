@@ -326,9 +326,9 @@ def test_a_matrix_is_checked_cell_by_cell(tmp_path, form):
     }
     expected = [
         ("delivery_costs", 2, "Derby", "row 2 of"),
-        ("delivery_costs", 2, "Exetr", "Did you mean 'Exeter'"),
+        ("delivery_costs", 1, "Exetr", "Did you mean 'Exeter'"),
         ("delivery_costs", 3, "Derby", "number"),
-        ("delivery_costs", 4, "Derby", "goes from plants"),
+        ("delivery_costs", 4, None, "goes from plants"),
     ]
     assert_findings(problems(tmp_path, changes, form), expected)
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ....files.findings import Log
+from ....files.findings import LISTED, Log
 from ....files.names import suggest
 from ....files.sheets import Sheet
 from ..structure import CUSTOMERS, SITE
@@ -18,6 +20,13 @@ _TAKEN = ("product", "period", "scenario")  # a network's sets are named for the
 _AT_OWN_SITES = ("supply", "disposal", "processes", "stock", "availability", "groups", "roles")
 _HOMES = {"product": "products", "process": "recipes", "period": "periods", "scenario": "scenarios", "leg": "legs"}
 _SET_OF = {"sold": "product", "returned": "product"}
+_COINED_IN = {
+    "role": ("sites",),
+    "site": ("sites", "demand", "returns"),
+    "leg": ("legs",),
+    "process": ("recipes",),
+    "group": ("groups",),
+}
 
 
 class Names:
@@ -31,7 +40,7 @@ class Names:
     ) -> None:
         """`sets` holds the periods and scenarios. The set of a `broken` table is whatever the others use."""
         self.log = log
-        self.sheets = {name: Sheet(each.where, each.frame.copy()) for name, each in sheets.items()}
+        self.sheets = {name: replace(each, frame=each.frame.copy()) for name, each in sheets.items()}
         self._broken = set(broken)
         self._wrong = {name: np.zeros(len(each.frame), dtype=bool) for name, each in sheets.items()}
         self.sets = dict(sets)
@@ -51,6 +60,8 @@ class Names:
         for name in self.sheets:
             for key in *_HOMES, *_SET_OF:
                 self._check_listed(name, key)
+        for key, tables in _COINED_IN.items():
+            self._warn_of_twins(key, [name for name in tables if name in self.sheets])
         if "return_rates" in self.sheets:
             self._check_return_rates("return_rates")
         if self.sites:
@@ -121,6 +132,20 @@ class Names:
         else:
             cause = f"the table {home}, which lists them, is left out. Add it, or take this out"
             self._refuse(name, wrong, key, cause, once_each=True)
+
+    def _warn_of_twins(self, key: str, tables: Iterable[str]) -> None:
+        """No list holds these labels, so a slip of the keyboard makes a new one."""
+        first = {CUSTOMERS: CUSTOMERS} if key == "role" else {}
+        twins = []
+        for name in tables:
+            for row, label in self._labels(name, key).drop_duplicates().items():
+                plain = " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
+                if (other := first.setdefault(plain, label)) != label:
+                    twins.append((self.sheets[name].where, row, label, other))
+        for where, row, label, other in twins[:LISTED]:
+            self.log.warn(
+                where, f"read as another {key} than {other!r}. If they are one, spell them alike", row, key, label
+            )
 
     def _check_own_sites(self, name: str) -> None:
         roles = self._labels(name, "role")
@@ -249,13 +274,16 @@ class Names:
         """An error for each of these rows or, with `once_each`, for the first with each label."""
         if not wrong.any():
             return
-        where = self.sheets[name].where
+        sheet = self.sheets[name]
         typed = self._labels(name, key or "")[wrong]
         if once_each:
             typed = typed.drop_duplicates()
-        for row, label in self.log.each(where, list(typed.items()), key):
+        for row, label in self.log.each(sheet.where, list(typed.items()), key):
+            column = key
+            if isinstance(row, tuple):  # in a matrix the label is on an edge
+                row, column = (row[0], None) if key == "from" else (sheet.header_row, row[1])
             advice = "" if known is None else f". {suggest(label, known)}"
-            self.log.error(where, cause + advice, row, key, label or None)
+            self.log.error(sheet.where, cause + advice, row, column, label or None)
         self._wrong[name] |= wrong.to_numpy()
 
 
