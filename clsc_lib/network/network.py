@@ -38,8 +38,10 @@ class Network:
     obstacles: tuple[str, ...] = ()  # what the tables alone show to rule out every plan
     told: tuple[str, ...] = ()  # warnings about the whole network, which a changed copy does not repeat
 
-    def __new__(cls, schema: Schema | None = None, *_: Any, **__: Any) -> Self:
-        """A schema may name a class of its own."""
+    def __new__(
+        cls, schema: Schema | None = None, source: Source | None = None, settings: Mapping[str, Any] | None = None
+    ) -> Self:
+        """A schema may name a class of its own. `help` shows these arguments, and unpickling gives none."""
         own = schema.network if cls is Network and schema is not None else None
         return object.__new__(own or cls)
 
