@@ -86,9 +86,8 @@ def _read_matrix(grid: Grid, header: int | None, value: str, log: Log) -> Sheet 
     edge = used[0]
     body = np.array(used[1:], dtype=int)
     names = frame[edge].map(label).to_numpy(dtype=object)
-    if (
-        titles[edge] == names[0] != "" and len(grid.rows[header]) == frame.shape[1] - 1
-    ):  # R writes no cell for the corner
+    lacks_corner = len(grid.rows[header]) == frame.shape[1] - 1  # as R writes it
+    if lacks_corner and titles[edge] == names[0] != "":
         titles = np.roll(titles, 1)
     if is_square and all(map(is_number, titles[body])) and set(titles[body]).isdisjoint(names):
         log.error(grid.where, f"there is no header. Give {either_way}", header)

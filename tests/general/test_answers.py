@@ -63,8 +63,15 @@ def test_a_network_of_today_that_has_no_plan_is_explained():
     assert "Plants (Leeds) can take 100, and must take 110" in sentences[1]
 
 
-def test_returns_that_need_a_new_site_are_why_today_has_no_plan():
-    sentences = answers(LOOP, returns="product,leave_cost|used,inf", processes="process,role|make,plants|strip,yards")
+@pytest.mark.parametrize(
+    "duty",
+    [
+        {"returns": "product,leave_cost|used,inf"},
+        {"products": "product,min_collected|machine,|used,0.5|core,|scrap,"},
+    ],
+)
+def test_returns_that_need_a_new_site_are_why_today_has_no_plan(duty):
+    sentences = answers(LOOP, processes="process,role|make,plants|strip,yards", **duty)
     assert "'used' comes back at Derby, and no chain can take it" in sentences["saving"].sentences[1]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ....files.names import some
 from ....network.cells import among, distinct, looked_up, totals
@@ -59,7 +60,8 @@ def _out_of_reach(structure: Structure, chains: Chains) -> Iterator[Trap]:
         if not (fed["product"] == product).any():
             why = "no site can supply it, make it or collect it"
         cause = f"{product!r} is demanded at {places}, and nothing can bring it there: {why}"
-        yield Trap("demand", cause, bool(np.isinf(cells["shortage_cost"]).any()))
+        is_required = np.isinf(cells["shortage_cost"]) | _is_needed_for("min_served", structure, cells, served)
+        yield Trap("demand", cause, bool(is_required.any()))
 
     drained = chains.drained_by([structure.disposal, structure.initial, at_sender(chains.deliveries)])
     taken = at_sender(chains.collections[among(at_receiver(chains.collections), drained)])
@@ -69,7 +71,13 @@ def _out_of_reach(structure: Structure, chains: Chains) -> Iterator[Trap]:
         cause = f"{product!r} comes back at {places}, and no chain can take it to a disposal or a customer"
         is_sure = (cells["amount"] > 0) | np.isinf(structure.demand["shortage_cost"]).all()
         table = "returns" if cells["amount"].any() else "return_rates"
-        yield Trap(table, cause, bool((np.isinf(cells["leave_cost"]) & is_sure).any()))
+        is_required = np.isinf(cells["leave_cost"]) | _is_needed_for("min_collected", structure, cells, taken)
+        yield Trap(table, cause, bool((is_required & is_sure).any()))
+
+
+def _is_needed_for(floor: str, structure: Structure, cells: pd.DataFrame, reached: pd.DataFrame) -> np.ndarray:
+    """Whether a product has this floor, and no customer within reach who could make it up."""
+    return (looked_up(cells, structure.products, floor, 0) > 0) & ~among(cells, reached[["product"]])
 
 
 def _without_effect(tables: Tables, structure: Structure) -> Iterator[Trap]:
