@@ -29,7 +29,7 @@ def test_it_says_what_changes_and_when():
 
 def test_it_gives_the_demand_in_each_band_of_distance():
     said = answers(PLANTS, demand="site,demand,shortage_cost|Derby,70,|Exeter,80,100", roles="role,max_open|plants,1")
-    # Luton ships 70 over 50 and 30 over 30, at 700 + 200 + 440 + 5,000. Leeds, at 900 + 240 + 1,070 + 3,000, is cheaper.
+    # Luton ships 70 over 50 and 30 over 30, at 700 + 200 + 440 + 5,000. Leeds, at 900 + 240 + 1,070 + 3,000, wins.
     expected = {"up to 50": 70, "50 to 100": 0, "100 to 150": 0, "150 to 200": 50, "not served": 30}
     assert shares(said["service"]) == pytest.approx({band: amount / 150 for band, amount in expected.items()})
     assert said["service"].sentences[0] == "80.0% of the demand is served."
@@ -63,8 +63,15 @@ def test_a_network_of_today_that_has_no_plan_is_explained():
     assert "Plants (Leeds) can take 100, and must take 110" in sentences[1]
 
 
-def test_returns_that_need_a_new_site_are_why_today_has_no_plan():
-    sentences = answers(LOOP, returns="product,leave_cost|used,inf", processes="process,role|make,plants|strip,yards")
+@pytest.mark.parametrize(
+    "duty",
+    [
+        {"returns": "product,leave_cost|used,inf"},
+        {"products": "product,min_collected|machine,|used,0.5|core,|scrap,"},
+    ],
+)
+def test_returns_that_need_a_new_site_are_why_today_has_no_plan(duty):
+    sentences = answers(LOOP, processes="process,role|make,plants|strip,yards", **duty)
     assert "'used' comes back at Derby, and no chain can take it" in sentences["saving"].sentences[1]
 
 
