@@ -27,11 +27,6 @@ def names() -> list[str]:
     return list(dict.fromkeys([*BUILT_IN, *_registered, *_plugins()]))
 
 
-def added() -> list[Model]:
-    """The models of `register` and of installed packages."""
-    return [lookup(name) for name in names() if name in _registered or name not in BUILT_IN]
-
-
 def register(model: Model) -> None:
     """Make a model of your own known by its schema's name."""
     if model.schema.name in PAPERS:

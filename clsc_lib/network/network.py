@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import hashlib
 import json
 import math
@@ -142,10 +141,6 @@ class Network:
         arrays = {column.name: self.array(name, column.name) for column in table.columns}
         return to_frame(self.schema, table, self._sets, arrays)
 
-    def in_force(self, name: str) -> pd.DataFrame:
-        """An expanded table, which is blank where a value plays no part."""
-        return self.expanded(name)
-
     @property
     def coordinates(self) -> pd.DataFrame | None:
         """Indexed by site: `x` and `y`, or `latitude` and `longitude`."""
@@ -195,12 +190,6 @@ class Network:
             if name not in known:
                 raise unknown("table", name, known)
         return self._changed({**self._tables, **tables})
-
-    def restated(self, **tables: pd.DataFrame) -> Network:
-        """Like `replace`, for a part or a mean of this network: it keeps each objective, even one with no figure left."""
-        changed = self.replace(**tables)
-        changed.schema = dataclasses.replace(changed.schema, goals=self.schema.goals)
-        return changed
 
     def with_settings(self, **values: float | str) -> Network:
         return self._changed(self._tables, values)

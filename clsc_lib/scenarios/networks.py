@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -64,7 +66,9 @@ def mean_scenario(network: Network) -> Network:
             tables[table.name] = to_frame(network.schema, table, sets, means)
     if "scenario" in network["lane_costs"]:
         tables["lane_costs"] = _mean_lane_costs(network, shares)
-    return network.restated(**tables)
+    averaged = network.replace(**tables)
+    averaged.schema = replace(averaged.schema, goals=network.schema.goals)  # even one that has no figure left
+    return averaged
 
 
 def _mean_rows(network: Network, table: Table) -> pd.DataFrame:
@@ -72,7 +76,7 @@ def _mean_rows(network: Network, table: Table) -> pd.DataFrame:
     given = network[table.name]
     if (given["scenario"] == "").all():
         return given
-    rows = network.in_force(table.name)
+    rows = getattr(network, "in_force", network.expanded)(table.name)  # a network's own class may leave values blank
     rows = rows.assign(chance=rows["scenario"].map(probabilities(network)).astype(float))
     rows = rows[rows["chance"] > 0]  # 0 × inf has no value
     keys = [rows[key] for key in table.axes if key in rows and key != "scenario"]

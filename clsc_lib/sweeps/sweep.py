@@ -59,7 +59,7 @@ def sweep(
     packages = installation.packages()
     stored = FreshRuns(Store(store or os.environ.get("CLSC_STORE") or DEFAULT_OUTPUT / "store"), packages)
 
-    own_models = models.added()
+    own_models = [models.lookup(model) for model in models.names() if model not in models.PAPERS]
     call = partial(function, **dict(sorted(fixed.items())))
     shared, summaries, modules = keys.survey([own_models, call], [sorted(point.items()) for point in points])
     folder = os.getcwd()

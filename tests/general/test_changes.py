@@ -15,9 +15,14 @@ from clsc_lib.study import read_store, sweep
 pytestmark = pytest.mark.filterwarnings("ignore::clsc_lib.network.InputWarning")
 
 
-def outcome(network):
+def check_optimum(network, tables):
+    """Against the oracle's for these tables."""
     result = best(network, diagnose=False)
-    return result.objectives.get("cost", result.status)
+    expected = optimum(tables, "cost")
+    if isinstance(expected, str):
+        assert result.status == expected
+    else:
+        assert result.objectives["cost"] == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.fixture
@@ -26,10 +31,10 @@ def smallest():
 
 
 @pytest.mark.parametrize("seed", range(0, 60, 4))
-def test_expanded_tables_mean_what_the_given_ones_do(seed):
+def test_the_tables_that_changes_expand_mean_what_the_given_ones_do(seed):
     network = clsc.load("general", draw(seed))
-    expanded = {table.name: network.expanded(table.name) for table in network.schema.tables}
-    assert outcome(network.replace(**expanded)) == pytest.approx(optimum(draw(seed), "cost"), rel=1e-5)
+    names = "demand", "returns", "return_rates", "supply", "disposal", "processes", "availability", "products", "legs"
+    check_optimum(network.replace(**{name: network.expanded(name) for name in (*names, "groups")}), draw(seed))
 
 
 def test_scaling_reaches_rows_with_blank_keys_and_leaves_blank_values_blank():
@@ -100,9 +105,8 @@ def test_dropping_a_candidate_is_as_good_as_shutting_it(seed):
         return
     role, site = choices[["role", "site"]].iloc[0]
     status = sites["status"].mask((sites["role"] == role) & (sites["site"] == site), "shut")
-    expected = optimum(tables | {"sites": sites.assign(status=status)}, "cost")
     kept = [each for each in network.sets[role] if each != site]
-    assert outcome(network.select(**{role: kept})) == pytest.approx(expected, rel=1e-5)
+    check_optimum(network.select(**{role: kept}), tables | {"sites": sites.assign(status=status)})
 
 
 def test_a_group_keeps_its_limit_when_the_row_that_gave_it_goes():
@@ -142,6 +146,5 @@ def test_a_users_own_model_named_general_goes_with_a_sweep():
 
     general = clsc.models.lookup("general")
     with clsc.models.empty_registry():
-        assert clsc.models.added() == []
         clsc.models.register(dataclasses.replace(general, schema=dataclasses.replace(general.schema, title="Mine")))
         assert sweep(title, {"n": [1]}, store="store", workers=1)["title"].tolist() == ["Mine"]

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::clsc_lib.network.InputWarning")
 CHANCES = {"calm": 0.5, "boom": 0.3, "flood": 0.2}
 DEMAND = {"calm": 40, "boom": 100, "flood": 40}
 PLANTS = {"River": (100, 80, 1), "Hill": (250, 60, 2)}  # fixed cost, capacity and unit cost. A flood stops River
-SHORTAGE = 12
+SHORTAGE = 30
 
 
 def two_plants(shortage_cost=SHORTAGE):
@@ -110,9 +110,10 @@ def only(tables, scenario):
     kept = {name: table for name, table in tables.items() if name != "scenarios"}
     for name, table in kept.items():
         if "scenario" in table:
-            kept[name] = table[table["scenario"].fillna("").isin([scenario, ""])].drop(columns="scenario")
+            kept[name] = table[table["scenario"].fillna("").isin([scenario, ""])]
     customers = pd.DataFrame({"site": [site for _, site in Tables(tables).customers]})
-    return kept | {"demand": pd.concat([kept.get("demand"), customers])}
+    certain = pd.DataFrame({"scenario": [scenario], "probability": 1})
+    return kept | {"demand": pd.concat([kept.get("demand"), customers]), "scenarios": certain}
 
 
 def without_risk(tables):

@@ -154,7 +154,7 @@ class GeneralNetwork(Network):
         return frame.fillna({key: "" for key in table.axes if key in frame})
 
     def in_force(self, name: str) -> pd.DataFrame:
-        """A customer has no price where it wants nothing, and no cost of leaving where nothing can come back."""
+        """An expanded table, blank where a value plays no part, as a price does where there is no demand."""
         frame = self.expanded(name)
         if name not in ("demand", "returns"):
             return frame
@@ -208,8 +208,10 @@ class GeneralNetwork(Network):
         return super().replace(**tables)
 
     def select(self, **labels: str | Iterable[str]) -> Network:
-        """With only some periods, scenarios or sites of a role. Probabilities are scaled to sum to 1."""
-        return self.restated(**selected(self, check_selection(labels, self.sets)))
+        """With only some periods, scenarios or sites, and the same objectives. Probabilities are scaled to sum to 1."""
+        part = self._changed(selected(self, check_selection(labels, self.sets)))
+        part.schema = replace(part.schema, goals=self.schema.goals)
+        return part
 
     def in_words(self) -> list[str]:
         objectives = ", ".join(goal.name for goal in self.schema.goals)
