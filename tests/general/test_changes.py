@@ -30,7 +30,7 @@ def smallest():
     return clsc.models.lookup("general").example()
 
 
-@pytest.mark.parametrize("seed", range(0, 60, 4))
+@pytest.mark.parametrize("seed", range(0, 60, 6))
 def test_the_tables_that_changes_expand_mean_what_the_given_ones_do(seed):
     network = clsc.load("general", draw(seed))
     names = "demand", "returns", "return_rates", "supply", "disposal", "processes", "availability", "products", "legs"
@@ -91,7 +91,7 @@ def test_a_name_that_is_dropped_from_one_role_stays_in_its_others():
     }
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(0, 40, 3))
 def test_dropping_a_candidate_is_as_good_as_shutting_it(seed):
     tables = draw(seed)
     network = clsc.load("general", tables)

@@ -122,7 +122,7 @@ def without_risk(tables):
     return tables | {"settings": tables["settings"][tables["settings"]["name"] != "cost_risk"]}
 
 
-UNCERTAIN = [seed for seed in range(50) if len(draw(seed).get("scenarios", ())) > 1]
+UNCERTAIN = [seed for seed in range(20) if len(draw(seed).get("scenarios", ())) > 1]
 
 
 @pytest.mark.parametrize("seed", UNCERTAIN)

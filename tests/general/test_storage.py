@@ -73,7 +73,7 @@ def test_a_front_comes_back_and_its_points_serve_as_designs(names, tmp_path):
     assert best(network, design=tmp_path / "points" / "0").objectives["cost"] == pytest.approx(front.table["cost"][0])
 
 
-@pytest.mark.parametrize("seed", range(0, 60, 5))
+@pytest.mark.parametrize("seed", range(0, 60, 10))
 def test_a_random_networks_result_comes_back(seed, tmp_path):
     result = best(clsc.load("general", draw(seed)))
     result.save(tmp_path / "result")

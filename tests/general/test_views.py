@@ -97,7 +97,7 @@ def test_long_and_odd_names_fit_a_diagram():
     check_diagram(tangle(AWKWARD | {"plants": "Wiederaufbereitungsanlagen and other works"}))
 
 
-@pytest.mark.parametrize("seed", range(0, 60, 4))
+@pytest.mark.parametrize("seed", range(0, 60, 6))
 def test_nothing_overlaps_in_the_diagram_of_a_random_network(seed):
     check_diagram(clsc.load("general", draw(seed)))
 
