@@ -12,7 +12,7 @@ from ..results.result import Result, number
 def saving(result: Result, today: Result) -> Answer:
     """`today` is what came of solving today's network."""
     if today.status == "infeasible":
-        reasons = [sentence for sentence in today.diagnosis if "`shortfalls`" not in sentence]  # it is not shown
+        reasons = [sentence.replace(": see `shortfalls`", "") for sentence in today.diagnosis]  # that is not shown
         return Answer(("Today's network has no plan, so there is no saving to state.", *reasons))
     if not today.has_plan:
         return Answer((f"There is no saving to state: today's network has the status {today.status}.",))

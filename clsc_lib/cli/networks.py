@@ -65,6 +65,7 @@ def _check(args: argparse.Namespace) -> int:
             network = None
             failure = error
     notes = [record.message.args[0] for record in caught if isinstance(record.message, InputWarning)]
+    notes += network.advice if network else ()
     if args.json:
         answer: dict[str, Any]
         if failure:

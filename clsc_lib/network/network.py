@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, unknown
-from ..files.findings import Log
+from ..files.findings import Finding, Log
 from ..memory import explaining_memory
 from .arrays import arrange, on_lanes, to_array, to_frame
 from .distances import distances
@@ -37,6 +37,7 @@ class Network:
     is_sparse = False  # whether it lists the `cells` of its decisions
     obstacles: tuple[str, ...] = ()  # what the tables alone show to rule out every plan
     told: tuple[str, ...] = ()  # warnings about the whole network, which a changed copy does not repeat
+    advice: tuple[Finding, ...] = ()  # warnings that only `check` gives, since most solves are not concerned
 
     def __new__(
         cls, schema: Schema | None = None, source: Any = None, settings: Any = None, *_: Any, **__: Any

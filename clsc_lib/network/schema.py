@@ -58,6 +58,7 @@ class Role:
     name: str
     title: str
     opens: tuple[str, ...] | None = None  # further axes of the opening decision; None if always there
+    all_open: bool = False  # it has that decision, and the data leaves no choice
 
 
 @dataclass(frozen=True)

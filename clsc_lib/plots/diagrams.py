@@ -72,7 +72,7 @@ def _draw_roles(ax: Axes, schema: Schema, network: Network | None, centres: np.n
     for role, centre in zip(schema.roles, centres, strict=True):
         colour = looks[role.name].colour
         pale = tuple(0.78 + 0.22 * np.array(to_rgb(colour)))
-        fill = "white" if role.opens is None else pale
+        fill = "white" if role.opens is None or role.all_open else pale
         ax.add_patch(FancyBboxPatch(tuple(centre - BOX), width, height, boxstyle=shape, fc=fill, ec=colour, lw=1.5))
         words = shortened(role.title, 30)
         if network is not None:

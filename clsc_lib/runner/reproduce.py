@@ -30,7 +30,8 @@ def find(names: Sequence[str]) -> list[Path]:
     for folder in (NOTEBOOKS, Path("notebooks")):
         known |= {path.stem: path for path in sorted(folder.glob("*.ipynb"))}
     if not names:
-        names = [name for name in models.PAPERS if name in known]
+        paperless = set(models.BUILT_IN) - set(models.PAPERS)
+        names = [name for name in models.names() if name in known and name not in paperless]
     found: dict[str, Path] = {}
     for name in names:
         path = Path(name) if os.path.isfile(name) else known.get(name.removesuffix(".ipynb"))

@@ -71,8 +71,9 @@ def test_a_network_of_today_that_has_no_plan_is_explained():
     ],
 )
 def test_returns_that_need_a_new_site_are_why_today_has_no_plan(duty):
-    sentences = answers(LOOP, processes="process,role|make,plants|strip,yards", **duty)
-    assert "'used' comes back at Derby, and no chain can take it" in sentences["saving"].sentences[1]
+    said = answers(LOOP, processes="process,role|make,plants|strip,yards", **duty)
+    assert "'used' comes back at Derby, and no chain can take it" in said["saving"].sentences[1]
+    assert "meet demand" not in str(said["saving"])
 
 
 def test_there_is_no_saving_where_nothing_exists():

@@ -132,8 +132,16 @@ TRAPS = {
 def test_a_trap_gets_a_warning(tmp_path, case):
     changes, expected, is_hopeless = TRAPS[case]
     network, warnings = load(tmp_path, changes)
-    assert_findings(warnings, [(table, None, None, words) for table, words in expected])
+    assert not any("co2 or distance" in warning.cause for warning in warnings)
+    assert_findings([*warnings, *network.advice], [(table, None, None, words) for table, words in expected])
     assert bool(network.obstacles) == is_hopeless
+
+
+def test_check_warns_of_optional_service(tmp_path, capsys):
+    path = write(tmp_path, TRAPS["optional demand"][0], "folder")
+    assert main(["check", "general", str(path), "--json"]) == 0
+    (warning,) = json.loads(capsys.readouterr().out)["warnings"]
+    assert "min_served" in warning["cause"]
 
 
 def test_rows_that_were_hardly_meant_get_a_warning(tmp_path):

@@ -54,13 +54,14 @@ def _diagnose(
     if session.needs_gurobi:
         return ("Only linear rows can be diagnosed. Use gurobipy's `computeIIS` on the model.",), _table([])
     control = Control(GAP, session.control.threads, interrupt=session.control.interrupt).within(seconds)
+    obstacles = session.problem.network.obstacles if isinstance(session.problem, NetworkProblem) else ()
     with control.hearing_ctrl_c():
         form, gives = possible_causes(session, asked, design)
         sentences, frames = _blame_caps(session, form, asked, control)
         if not sentences:
-            sentences, frames = _blame_network(_for_stretching(session, form), gives, session.scaling, control)
-    if isinstance(session.problem, NetworkProblem):
-        sentences[:0] = session.problem.network.obstacles
+            form = _for_stretching(session, form)
+            sentences, frames = _blame_network(form, gives, session.scaling, control, is_blocked=bool(obstacles))
+    sentences[:0] = obstacles
     if control.stopped:
         sentences.append("The diagnosis was cut short. A longer time limit may tell more.")
     if not sentences:
@@ -107,7 +108,9 @@ def _blame_caps(session: Session, form: StandardForm, asked: WhatIf, control: Co
     return [f"There is a plan, but none with {' and '.join(asked.texts[len(asked.sites) :])}."], []
 
 
-def _blame_network(form: StandardForm, gives: Sequence[Give], scaling: Scaling, control: Control) -> Explanation:
+def _blame_network(
+    form: StandardForm, gives: Sequence[Give], scaling: Scaling, control: Control, is_blocked: bool
+) -> Explanation:
     sentences: list[str] = []
     frames: list[pd.DataFrame] = []
     kinds = dict.fromkeys(give.kind for give in gives)
@@ -140,6 +143,9 @@ def _blame_network(form: StandardForm, gives: Sequence[Give], scaling: Scaling, 
         note(attempt(kind, [kind], 2 / (len(present) - n + 2)), "Or else: ")
     if not sentences and len(present) > 1:
         note(attempt("together", present, 2 / 3), "")
+    if is_blocked:  # what falls short may be a side effect, such as selling nothing so that nothing comes back
+        frames.extend(attempt("amounts", ["amounts"], 1.0)[1])
+        return sentences, frames
     if sentences:
         note(attempt("amounts", ["amounts"], 1.0, most=2), "As things stand: ")
     else:

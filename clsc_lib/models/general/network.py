@@ -27,7 +27,7 @@ from .description import describe
 from .reading import sheets
 from .reading.expanding import expand
 from .reading.resolving import resolve
-from .reading.traps import find_traps
+from .reading.traps import find_traps, optional_service
 from .structure import CUSTOMERS, GOALS, LANE, SITE, WHEN, Structure, at_sender
 
 _ACTIVITY = ("activities", "activity")
@@ -78,11 +78,17 @@ class GeneralNetwork(Network):
             self._unused_keys.append("size")
         sets = {key: tuple(tables.dtypes[key].categories) for key in _DEFINED_BY}
         sets = {role: sites for role, sites in tables.members.items() if sites} | contents.sets | sets
-        return replace(contents, schema=self._own_schema(schema, contents, tables, chains), sets=sets, whole=True)
+        own_schema = self._own_schema(schema, contents, tables, chains)
+        if any(goal.name in ("co2", "distance") for goal in own_schema.goals):
+            optional = optional_service(self.structure)
+            self.advice = tuple(Finding(tables.where(trap.table), trap.cause) for trap in optional)
+        return replace(contents, schema=own_schema, sets=sets, whole=True)
 
     def _own_schema(self, schema: Schema, contents: Contents, tables: sheets.Tables, chains: Chains) -> Schema:
         structure = self.structure
-        roles = [Role(role, _title(role), self._used("size", "period")) for role in structure.roles["role"]]
+        chosen = set(structure.sizes["role"][structure.sizes["status"] != "open"])
+        opens = self._used("size", "period")
+        roles = [Role(role, _title(role), opens, all_open=role not in chosen) for role in structure.roles["role"]]
         if len(structure.customers):
             roles.append(Role(CUSTOMERS, _title(CUSTOMERS)))
         forward = among(at_sender(structure.flows), chains.fed_by([structure.supply, structure.initial]))

@@ -35,10 +35,10 @@ def _limit_sites(problem: SparseProblem, data: Structure, plan: Variables, loads
     least = given(data.sizes, "min_throughput") * available
     problem.policy("least throughput", plan.throughput >= least, cells, ("sites", "min_throughput"))
 
-    # By the balance, the stock then stays as it is.
+    # Goods are counted coming and going. By the balance, the stock then stays as it is.
     cells = loads.sites[~among(loads.sites, working)]
     moved = plan.received + plan.supplied + plan.outputs + plan.sent + plan.disposed + plan.inputs
-    problem.policy("stand still in an outage", moved <= 0, cells, ("availability", "share"))
+    problem.policy("stand still in an outage", 0.5 * moved <= 0, cells, ("availability", "share"))
 
 
 def _limit_activities(problem: SparseProblem, data: Structure, plan: Variables, loads: Loads) -> None:

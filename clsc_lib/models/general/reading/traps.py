@@ -27,7 +27,6 @@ def find_traps(tables: Tables, structure: Structure, chains: Chains) -> Iterator
     yield from _out_of_reach(structure, chains)
     yield from _without_effect(tables, structure)
     yield from _contradictions(structure)
-    yield from _optional_service(structure)
 
 
 def _unused(structure: Structure) -> Iterator[Trap]:
@@ -127,7 +126,7 @@ def _contradictions(structure: Structure) -> Iterator[Trap]:
         yield Trap("legs", f"the leg {leg!r} has a min_share above its max_share, so its role can send nothing")
 
 
-def _optional_service(structure: Structure) -> Iterator[Trap]:
+def optional_service(structure: Structure) -> Iterator[Trap]:
     """A market that costs nothing to miss, beside others, is meant to be optional."""
     kinds = (
         ("demand", structure.demand, "shortage_cost", "min_served", "need not deliver"),
