@@ -127,7 +127,7 @@ def _spot(ends: np.ndarray, half: np.ndarray, paths: list[Any], taken: list[Any]
 def _covered(spot: np.ndarray, half: np.ndarray, paths: list[Any], taken: list[Any]) -> int:
     """How much a label there would hide of other arrows and, which is far worse, of boxes and labels."""
     boxes = sum(bool(np.all(np.abs(spot - centre) < half + size)) for centre, size in taken)
-    dots = [np.linspace(*path, 80) if len(path) == 2 else path for path in paths]
+    dots = [np.linspace(path[0], path[1], 80) if len(path) == 2 else path for path in paths]
     on_lines = np.all(np.abs(np.concatenate([np.zeros((0, 2)), *dots]) - spot) < half + 0.03, axis=1).sum()
     return 100 * boxes + int(on_lines)
 

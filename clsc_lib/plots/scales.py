@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from .style import literal
 MINUS = "\N{MINUS SIGN}"
 WORDS = {3: "thousand", 6: "million", 9: "billion", 12: "trillion"}
 POWERS = {word: power for power, word in WORDS.items()}
+LONGEST_UPRIGHT = 48  # characters of a label that fit beside a chart
 
 
 def rounded(value: float) -> str:
@@ -64,7 +66,10 @@ class Scale:
         if self.power in WORDS and not self.unit:
             words += "s"
         notes = "; ".join(filter(None, [words, remark]))
-        axis.set_label_text(literal(f"{name} ({notes})" if notes else name))
+        text = f"{name} ({notes})" if notes else name
+        if axis.axis_name == "y" and len(text) > LONGEST_UPRIGHT:  # type: ignore[attr-defined]
+            text = textwrap.fill(name, LONGEST_UPRIGHT) + (f"\n({notes})" if notes else "")
+        axis.set_label_text(literal(text))
         axis.set_major_formatter(FuncFormatter(lambda value, _: self._tick(value)))
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
 

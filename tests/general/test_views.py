@@ -202,6 +202,10 @@ def test_awkward_names_are_drawn_as_they_are_spelt(awkward):
 def test_a_front_is_drawn_and_explored():
     front = clsc.pareto(tangle(AWKWARD), 3, objectives=["cost", "co2"], solver="highs", progress=False)
     assert plots.front(front).get_title() == "CO2 against cost: 3 plans, 3 designs"
+    ax = plots.front(front, y="distance")
+    ax.figure.draw_without_rendering()
+    for label in ax.title, ax.yaxis.label:
+        assert ax.figure.bbox.count_contains(label.get_window_extent().corners()) == 4
     controls, panes = plots.explorer(front).children
     point, period = controls.children
     picture = panes.children[1].children[0]
