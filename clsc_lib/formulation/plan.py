@@ -154,12 +154,19 @@ def from_tables(
     """
     plan = Plan()
     every = list(blocks(network))
+    hint = "Is it from another model?"
+    if network.is_sparse and design_only:
+        hint = "A design needs a network with the same choices. To hold the sites alone, force them open and shut."
     for block in every:
         if design_only and not block.binary:
             continue
         if block.table not in tables:
-            raise InputError(f"The plan has no table {block.table!r}. Is it from another model?")
+            raise InputError(f"The plan has no table {block.table!r}. {hint}")
         frame = tables[block.table]
+        if design_only and block.cells is not None and block.kind == "open":
+            for key in frame.columns.difference([block.tag, *block.cells]):
+                if frame[key].nunique() > 1:
+                    raise InputError(f"The plan's {block.table} go by {key}, and this network's do not. {hint}")
         if block.tag:
             known = [other.name for other in every if other.table == block.table]
             if strange := sorted(set(frame[block.tag]) - set(known)):
@@ -167,7 +174,7 @@ def from_tables(
             frame = frame[frame[block.tag] == block.name]
         for key in keys_of(network, block.over):
             if key not in frame:
-                raise InputError(f"The plan's {block.table} has no column {key!r}. Is it from another model?")
+                raise InputError(f"The plan's {block.table} has no column {key!r}. {hint}")
         amounts = np.ones(len(frame)) if block.binary else frame["quantity"].to_numpy(float)
         values = np.zeros(shape_of(network, block.over))
         if block.cells is None:

@@ -144,6 +144,10 @@ class Network:
         arrays = {column.name: self.array(name, column.name) for column in table.columns}
         return to_frame(self.schema, table, self._sets, arrays)
 
+    def in_force(self, name: str) -> pd.DataFrame:
+        """An expanded table, blank where a value plays no part."""
+        return self.expanded(name)
+
     @property
     def coordinates(self) -> pd.DataFrame | None:
         """Indexed by site: `x` and `y`, or `latitude` and `longitude`."""

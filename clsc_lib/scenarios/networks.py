@@ -76,7 +76,7 @@ def _mean_rows(network: Network, table: Table) -> pd.DataFrame:
     given = network[table.name]
     if (given["scenario"] == "").all():
         return given
-    rows = getattr(network, "in_force", network.expanded)(table.name)  # a network's own class may leave values blank
+    rows = network.in_force(table.name)
     rows = rows.assign(chance=rows["scenario"].map(probabilities(network)).astype(float))
     rows = rows[rows["chance"] > 0]  # 0 × inf has no value
     keys = [rows[key] for key in table.axes if key in rows and key != "scenario"]

@@ -143,3 +143,31 @@ def test_only_the_lanes_that_exist_get_a_column():
         lane_costs="leg,from,to,unit_cost|" + "|".join(f"delivery,P{n},C{n},1" for n in range(count)),
     )
     assert clsc.build(sparse).size()["variables"] == 3 * count
+
+
+@pytest.mark.parametrize(
+    ("made_on", "held_on"),
+    [
+        ({"periods": "period|2030|2031"}, {}),
+        ({}, {"periods": "period|2030|2031"}),
+        ({}, {"legs": "leg,from,to,rate,single_source|delivery,plants,customers,0.1,1"}),
+    ],
+)
+def test_a_design_with_other_choices_is_refused(made_on, held_on):
+    design = clsc.solve(network(PLANTS, **made_on), solver="highs")
+    with pytest.raises(clsc.InputError, match="the same choices"):
+        clsc.solve(network(PLANTS, **held_on), design=design)
+
+
+def test_a_held_design_that_is_too_small_names_what_would_have_to_open():
+    sites = "role,site,size,fixed_cost,capacity|plants,Leeds,small,900,120|plants,Luton,,700,100"
+    plants = network(PLANTS, sites=sites)
+    result = clsc.solve(plants.scale("demand", "demand", 1.5), design=clsc.solve(plants), solver="highs")
+    assert result.diagnosis[0] == "The fixed design would have to open, in plants: Luton."
+
+
+@pytest.mark.parametrize("periods", [{}, {"periods": "period|2030|2031"}])
+def test_expanded_stock_means_what_the_table_did(periods):
+    sites = "role,site,status,fixed_cost|plants,Leeds,open,900|plants,Luton,,700"
+    held = network(PLANTS, sites=sites, stock="role,site,holding_cost,initial|plants,,1,|,Leeds,,150", **periods)
+    assert cost(held.replace(stock=held.expanded("stock"))) == clsc.solve(held).objectives["cost"]

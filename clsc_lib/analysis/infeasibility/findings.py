@@ -178,7 +178,8 @@ def _of(network: Network, labels: dict[str, str]) -> str:
 
 def _place(row: dict[str, str]) -> str:
     name = f"{row['from']} → {row['to']}" if "from" in row else row.get("site", "")
-    rest = ", ".join(f"{key} {label}" for key, label in row.items() if key not in ("site", "from", "to"))
+    others = {key: label for key, label in row.items() if key not in ("site", "from", "to") and pd.notna(label)}
+    rest = ", ".join(f"{key} {label}" for key, label in others.items())
     return f"{name} ({rest})" if name and rest else name or rest
 
 

@@ -160,7 +160,7 @@ class GeneralNetwork(Network):
         return frame.fillna({key: "" for key in table.axes if key in frame})
 
     def in_force(self, name: str) -> pd.DataFrame:
-        """An expanded table, blank where a value plays no part, as a price does where there is no demand."""
+        """A price, for one, plays no part where there is no demand."""
         frame = self.expanded(name)
         if name not in ("demand", "returns"):
             return frame

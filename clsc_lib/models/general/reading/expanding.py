@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ....network.cells import among, distinct, join, looked_up
+from ....network.cells import among, distinct, join
 from ..structure import LANE, SITE, WHEN, Structure
 from .resolving import granted
 from .sheets import Tables
@@ -28,7 +28,7 @@ def expand(name: str, tables: Tables, structure: Structure) -> pd.DataFrame:
     if name == "stock":
         held = granted(tables, name, "product", structure.sites)
         held = held[held["scenario"] == scenarios["scenario"].iloc[0]].drop(columns=["scenario", "initial"])
-        return held.assign(initial=looked_up(held, structure.initial, "initial", 0))
+        return pd.concat([held, structure.initial])  # whose rows name no period
     if name == "legs":
         legs = join(structure.carried, structure.legs).rename(columns={"from_role": "from", "to_role": "to"})
         return legs[[*layers.table.axes, *columns]]
