@@ -32,7 +32,7 @@ def saving(result: Result, today: Result) -> Answer:
     else:
         verdict = f"is {'better' if gain > 0 else 'worse'} by {number(abs(gain))}{share}"
     sentences = [
-        f"Today's sites, kept as they are and with the best flows, have a {today.objective} of {number(before)}.",
+        f"Today's sites, kept as they are and with the best flows, come to {number(before)} in {today.objective}.",
         f"This plan, at {number(after)}, {verdict}.",
     ]
     if today.status != "optimal":

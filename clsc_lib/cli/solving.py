@@ -55,7 +55,9 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--option", action="append", default=[], metavar="NAME=VALUE", help="an option of the formulation"
     )
-    parser.add_argument("--design", type=Path, metavar="RESULT_DIR", help="keep this result's sites; choose flows anew")
+    parser.add_argument(
+        "--design", type=Path, metavar="RESULT_DIR", help="keep this result's sites and chosen lanes; choose flows anew"
+    )
     add_out(parser)
     group = parser.add_argument_group("what if", "Each may be given several times.")
     for flag, form, meaning in (

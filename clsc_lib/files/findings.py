@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -123,3 +124,11 @@ def _finding(where: str, cause: str, row: Any, column: str | None, value: Any) -
     if value is not None:
         value = shown(value)
     return Finding(where, cause, row, column, value)
+
+
+@contextmanager
+def without_input_warnings() -> Iterator[None]:
+    """For making a copy of a network that its user did not write."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        yield

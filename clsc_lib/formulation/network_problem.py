@@ -209,7 +209,7 @@ class NetworkProblem(Problem):
         labels = [_portable(self.network.sets[axis]) for axis in axes]
         return [f"{stem}({','.join(key)})" for key in itertools.product(*labels)]
 
-    def _name_for_export(self, copy: gp.Model) -> None:
+    def _ready_for_export(self, copy: gp.Model, objective: str) -> None:
         variables = copy.getVars()
         rows = copy.getConstrs()
         columns = self.columns()

@@ -58,6 +58,9 @@ class Problem:
         """Whether the gurobipy model is there. A subclass may make it only when it is asked for."""
         return True
 
+    def make_model(self) -> None:
+        """See that there is a gurobipy model, for the library's own use."""
+
     @property
     def width(self) -> int:
         """The number of columns."""
@@ -190,17 +193,19 @@ class Problem:
         path = Path(path)
         if path.suffix not in (".lp", ".mps"):
             raise InputError(f"{path}: a model is exported to a file that ends in .lp or .mps.")
+        self.make_model()
         self.model.update()
+        objective = objective or next(iter(self.objectives))
         with self.model.copy() as copy, atomic(path) as draft:
-            self._set_objective(copy, objective or next(iter(self.objectives)))
-            self._name_for_export(copy)
+            self._set_objective(copy, objective)
+            self._ready_for_export(copy, objective)
             for kind, items in ("VarName", copy.getVars()), ("ConstrName", copy.getConstrs()):
                 # Other solvers' LP readers take square brackets for the start of a quadratic term.
                 names = [re.sub(r"\s", "_", name).replace("[", "(").replace("]", ")") for name in copy.getAttr(kind)]
                 copy.setAttr(kind, items, names)
             copy.write(str(draft))
 
-    def _name_for_export(self, copy: gp.Model) -> None:
+    def _ready_for_export(self, copy: gp.Model, objective: str) -> None:
         """Naming is slow, so a subclass may leave it until a file is written."""
 
     def __enter__(self) -> Self:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -14,12 +15,16 @@ from scipy import sparse
 from ..network.cells import key_names
 from .environment import environment
 from .linear import Constraint, Linear
-from .network_problem import NetworkProblem, Rows
+from .network_problem import NetworkProblem, Rows, indices
 from .plan import Plan, blocks
 from .problem import Objective
 from .standard_form import StandardForm
 
 _OF_GUROBI = ("model", "open", "flows", "other", "objectives")
+ESTIMATED = (
+    "The data does not show how much some sites could handle, so this gurobipy model holds an estimate, which may be "
+    "too small. `clsc.solve` checks and raises it, and `model.optimize()` does not. Solve it with `clsc.solve`."
+)
 
 
 class SparseProblem(NetworkProblem):
@@ -166,10 +171,21 @@ class SparseProblem(NetworkProblem):
     def __getattr__(self, name: str) -> Any:
         if name not in _OF_GUROBI:
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-        self._make_model()
+        self.make_model()
+        if self.has_estimates:
+            warnings.warn(ESTIMATED, stacklevel=2)
         return vars(self)[name]
 
-    def _make_model(self) -> None:
+    @property
+    def has_estimates(self) -> bool:
+        """Whether some figure that stands in for inf is not proven to be large enough."""
+        families = [family for family in self.rows.values() if family.estimated is not None]
+        estimated = [indices(family.rows)[family.estimated] for family in families]
+        return any(np.isin(rows, self.ceilings[:, 0]).any() for rows in estimated)
+
+    def make_model(self) -> None:
+        if self.has_model:
+            return
         model = gp.Model(self.network.schema.name, env=environment())
         kinds: Any = np.where(self._integer, "B", "C")
         x: Any = model.addMVar(len(self._lower), self._lower, self._upper, vtype=kinds)

@@ -76,8 +76,9 @@ class Tracer:
         solved = self._solved()
         senses = {name: "min" if sign > 0 else "max" for name, sign in self.signs.items()}
         network = solved[0].network if solved else None
-        if any(result.status == "unbounded" for result in solved):
-            return Front((), senses, method, network, status="unbounded")
+        for result in solved:
+            if result.status == "unbounded":
+                return Front((), senses, method, network, status="unbounded", diagnosis=result.diagnosis)
 
         kept = [result for _, result in self.runs]
         # The ends are plans too, and all that there is if time ran out.

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import gurobipy as gp
 
 from ..formulation import NetworkProblem
 from ..formulation.sparse_problem import SparseProblem
@@ -14,6 +17,9 @@ from ..results.answer import Answer
 from ..results.audit import Auditor
 from ..results.result import Result
 from ..solving.accelerator import Accelerator
+from ..solving.session import Session
+
+EXPORT_SECONDS = 60.0  # for the solve that checks the estimates in an exported model
 
 
 @dataclass(frozen=True)
@@ -50,3 +56,25 @@ class ModelProblem(NetworkProblem):
 
 class SparseModelProblem(ModelProblem, SparseProblem):
     """The same, for a network that lists its cells."""
+
+    def _ready_for_export(self, copy: gp.Model, objective: str) -> None:
+        """Another solver would take estimated ceilings on trust. So they are raised to fit this objective's optimum."""
+        super()._ready_for_export(copy, objective)
+        if not self.has_estimates:
+            return
+        session = Session(self, progress=False)
+        control = session.control.within(EXPORT_SECONDS)
+        found = session.minimise({objective: 1.0}, {}, control)
+        if found.x is not None:
+            matrix = session.capacities.covering(session.form, found.x).matrix
+            rows = copy.getConstrs()
+            columns = copy.getVars()
+            for row, column in zip(*(matrix != session.form.matrix).nonzero(), strict=True):
+                copy.chgCoeff(rows[row], columns[column], matrix[row, column])
+        status = found.status(control.gap)
+        if status not in ("optimal", "infeasible"):
+            warnings.warn(
+                f"The exported model limits what some sites can handle by an estimate, so its best {objective} may not "
+                f"be the network's: a solve to check that ended as {status}. Give those sites a capacity.",
+                stacklevel=4,
+            )

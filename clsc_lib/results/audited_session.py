@@ -99,7 +99,9 @@ class AuditedSession(Session):
                 f"The solver {solver} meets the rules only to within its tolerance. Try another solver, and look "
                 f"for figures that are very far apart. {error}"
             ) from None
-        cautions = (found.caution,) if found.caution else ()
+        cautions = [found.caution] if found.caution else []
+        for name, ray in asked.endless.items():
+            cautions.append(f"This plan's {name} is arbitrary. {self._chain(name, ray)}")
         return replace(result, solver=solver, warnings=(*result.warnings, *cautions))
 
     def _label(self, weights: Weights) -> tuple[str, float]:

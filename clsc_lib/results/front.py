@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..files.names import some
 from ..files.writing import write_csv
 from ..network import Network
 from . import storage
@@ -133,6 +134,10 @@ class Front:
             lines.append(("only reported", ", ".join(self._reported)))
         lines += [("what if", text) for text in self.what_if]
         lines += [("why", text) for text in self.diagnosis]
+        for text in dict.fromkeys(text for result in self for text in result.warnings):
+            points = [str(n) for n, result in enumerate(self) if text in result.warnings]
+            where = "every point" if len(points) == len(self) else f"point {some(points)}"
+            lines.append(("warning", f"At {where}: {text}"))
         return lines
 
     def _headline(self) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from ..api.networks import build
 from ..api.solving import open_session
 from ..errors import NoSolutionError, unknown
+from ..files.findings import without_input_warnings
 from ..network import Network
 from ..results.result import Result, number
 from ..solving.session import check_time_limit
@@ -86,7 +87,8 @@ def value_of_information(
     stochastic = best(network, "all scenarios")
     deterministic = best(mean_scenario(network), "the mean scenario")
     even = equally_likely(network)
-    alone = [best(even.select(scenario=label), f"the scenario {label!r}") for label in shares.index]
+    with without_input_warnings():
+        alone = [best(even.select(scenario=label), f"the scenario {label!r}") for label in shares.index]
     held = outcomes(network, {"deterministic": deterministic, "stochastic": stochastic}, name, solver)
     table = pd.DataFrame({"scenario": shares.index, "probability": shares.to_numpy()})
     for design, rows in held.groupby("design"):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..files.findings import without_input_warnings
 from ..formulation.plan import tidy
 from ..network import Network
 from ..network.arrays import to_frame
@@ -66,7 +67,8 @@ def mean_scenario(network: Network) -> Network:
             tables[table.name] = to_frame(network.schema, table, sets, means)
     if "scenario" in network["lane_costs"]:
         tables["lane_costs"] = _mean_lane_costs(network, shares)
-    averaged = network.replace(**tables)
+    with without_input_warnings():
+        averaged = network.replace(**tables)
     averaged.schema = replace(averaged.schema, goals=network.schema.goals)  # even one that has no figure left
     return averaged
 

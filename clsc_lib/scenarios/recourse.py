@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..api.networks import build
 from ..api.solving import open_session, read_design
+from ..files.findings import without_input_warnings
 from ..formulation import NetworkProblem
 from ..formulation.plan import Block, blocks
 from ..formulation.standard_form import StandardForm
@@ -60,7 +61,8 @@ def _batch(
     network: Network, labels: list[str], designs: Mapping[str, Design], objective: str, solver: str
 ) -> Iterator[pd.DataFrame]:
     """Solve some scenarios together. Where that fails, set aside those without a plan, or else take each alone."""
-    network = network.select(scenario=labels)
+    with without_input_warnings():
+        network = network.select(scenario=labels)
     again = []
     with build(network) as problem:
         session = open_session(problem, solver=solver, progress=False)

@@ -39,6 +39,7 @@ class Lexicographic:
             name for name, objective in session.objectives.items() if name not in self.weights and objective.cost.any()
         ]
         self.others = left_out if chosen is None else [name for name in chosen if name in left_out]
+        self.endless: dict[str, np.ndarray] = {}  # each that had no best value among the ties, with its ray
         last = [name for name in left_out if name not in self.others]
         self.stages = [first, *(session.costed(first, {name: 1}) for name in (*self.others, *last))]
 
@@ -60,6 +61,8 @@ class Lexicographic:
                 found = session.minimise({name: 1}, caps, replace(control, progress=progress), self.design, start=x)
             except SolverError:  # the optimum stands
                 return x, False
+            if found.ray is not None:
+                self.endless[name] = found.ray
             gain = relative_gap(self.stages[stage].value(x), found.value, found.unit)
             if found.x is not None and gain > min(control.gap, GAP):
                 rival = session.polished(self.stages, found.x, control)

@@ -91,3 +91,22 @@ def test_the_page_holds_the_answers_as_text(tmp_path):
     assert name not in clsc.answers(result)["sites"]._repr_html_()
     for answer in clsc.answers(result).values():
         assert " ".join(answer.sentences) in html.unescape(page)
+
+
+def test_what_weighs_nothing_is_still_missed():
+    said = answers(
+        PLANTS,
+        products="product,weight|machine,1|licence,0",
+        demand="site,product,demand,shortage_cost|Derby,machine,70,|Exeter,licence,10,1",
+        supply="role,product,unit_cost|plants,machine,2|plants,licence,2",
+        returns="site,product,amount,leave_cost|Derby,licence,5,1",
+    )
+    assert said["service"].sentences[0] == "Of licence, 100.0% is not served."
+    assert said["returns"].sentences == ("Of licence, 100.0% is left.",)
+
+
+def test_an_optional_market_does_not_dilute_the_service():
+    said = answers(PLANTS, demand="site,demand,price,shortage_cost|Derby,70,,|Exeter,5000,30,0")
+    assert said["service"].sentences[0] == "All demand is served."
+    assert "buy 150 of goods" in said["service"].sentences[1]
+    assert said["service"].table["weight"].sum() == pytest.approx(70)

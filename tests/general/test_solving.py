@@ -3,6 +3,7 @@
 import json
 
 import gurobipy as gp
+import highspy
 import pytest
 from general.handy import LOOP, PLANTS, network
 
@@ -97,6 +98,7 @@ def test_a_chain_that_earns_without_limit_is_named(solver):
         assert step in result.diagnosis[0]
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("solver", ["gurobi", "highs", "scip"])
 def test_a_sale_at_a_profit_may_dwarf_the_demand(solver):
     sites = "role,site,fixed_cost|mines,Leeds,5|yards,Luton,100"
@@ -171,3 +173,69 @@ def test_expanded_stock_means_what_the_table_did(periods):
     sites = "role,site,status,fixed_cost|plants,Leeds,open,900|plants,Luton,,700"
     held = network(PLANTS, sites=sites, stock="role,site,holding_cost,initial|plants,,1,|,Leeds,,150", **periods)
     assert cost(held.replace(stock=held.expanded("stock"))) == clsc.solve(held).objectives["cost"]
+
+
+def exported_optimum(source, path):
+    clsc.build(source).export(path)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    highs.run()
+    return highs.getInfo().objective_function_value
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_export_has_the_optimum_where_flows_pass_the_estimates(tmp_path):
+    sites = "role,site,fixed_cost|mines,Leeds,5|yards,Luton,100"
+    selling = network(SCRAP, sites=sites, disposal="role,unit_cost,capacity|yards,-1.01,100000")
+    assert exported_optimum(selling, tmp_path / "model.lp") == pytest.approx(5 + 100 + 1 - 1000)
+
+
+def test_estimates_that_leave_unchecked_get_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="ended as unbounded"):
+        clsc.build(network(SCRAP)).export(tmp_path / "model.mps")
+    with pytest.warns(UserWarning, match="holds an estimate"):
+        assert clsc.build(network(SCRAP)).model.NumBinVars == 2
+
+
+def test_an_objective_without_a_best_is_named_beside_another():
+    endless = network(SCRAP, supply="role,unit_cost|mines,1", sites="role,site,fixed_co2|mines,Leeds,1|yards,Luton,0")
+    (warning,) = clsc.solve(endless, "co2", solver="highs").warnings
+    assert "cost is arbitrary" in warning
+    assert "ore from Leeds to Luton" in clsc.pareto(endless, solver="highs").diagnosis[0]
+
+
+@pytest.mark.parametrize("solver", ["gurobi", "highs", "scip"])
+@pytest.mark.parametrize("no_limit", ["1e8", "999999999", "1e12"])
+def test_a_market_may_take_any_amount(no_limit, solver):
+    demand = f"site,demand,price,shortage_cost|Derby,70,,|Exeter,{no_limit},6,0"
+
+    assert cost(network(PLANTS, demand=demand), solver=solver) == 900 + 140 + 70
+    # Once Leeds is dear, Luton has 30 to spare for Exeter, at a gain of 1 each.
+    dear = PLANTS["sites"].replace("900", "1900")
+    assert cost(network(PLANTS, demand=demand, sites=dear), solver=solver) == 700 + 140 + 350 - 30
+
+
+def test_a_by_product_with_no_outlet_is_named():
+    smelting = network(
+        PLANTS,
+        products="product|ore|steel|slag",
+        demand="site,product,demand|Derby,steel,10|Exeter,steel,10",
+        supply="role,product|plants,ore",
+        recipes="process,product,input,output|smelt,ore,2,|smelt,steel,,1|smelt,slag,,1",
+        processes="role|plants",
+        roles="role,counts|plants,out",
+    )
+    assert "the process 'smelt' gives 'slag'" in clsc.solve(smelting, solver="highs").diagnosis[0]
+
+
+def test_a_front_shows_the_warnings_of_its_points():
+    optional = network(PLANTS, demand="site,demand,shortage_cost|Derby,70,100|Exeter,40,100")
+    assert "warning: At point 1: This plan serves nobody" in repr(clsc.pareto(optional, 2, solver="highs"))
+
+
+@pytest.mark.filterwarnings("error::clsc_lib.network.InputWarning")
+def test_an_idle_scenario_brings_no_warning_about_the_tables():
+    demand = "site,scenario,demand|Derby,busy,70|Exeter,busy,40"
+    uncertain = network(PLANTS, scenarios="scenario,probability|idle,0.5|busy,0.5", demand=demand)
+    assert clsc.scenarios.value_of_information(uncertain, solver="highs").evpi == pytest.approx(450)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -47,6 +47,15 @@ class Chains:
     def drained_by(self, sinks: Sequence[pd.DataFrame]) -> pd.DataFrame:
         """The nodes from which goods can reach these. A process must be rid of all its outputs."""
         return self._reached(sinks, at_receiver(self.inner), at_sender(self.inner), "output", "input")
+
+    def stranded(self, sinks: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        """The outputs of recipes that cannot reach these sinks. Each stops its process at its site."""
+        outputs = self.recipes[self.recipes["output"] > self.recipes["input"]]
+        return outputs[~among(outputs, self.drained_by(sinks))]
+
+    def without(self, stopped: pd.DataFrame) -> Chains:
+        """With these processes at these sites left out."""
+        return replace(self, recipes=self.recipes[~among(self.recipes, stopped[[*SITE, "process"]])])
 
     def _reached(
         self, seeds: Sequence[pd.DataFrame], tails: pd.DataFrame, heads: pd.DataFrame, needs: str, gives: str

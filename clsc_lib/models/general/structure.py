@@ -71,6 +71,16 @@ class Structure:
         return self.lane_periods[self.lane_periods["is_choice"]]
 
     @property
+    def markets(self) -> pd.DataFrame:
+        """The demand that costs nothing to miss. It is a limit on sales, and may be a figure that stands for none."""
+        return self.demand[self.demand["shortage_cost"] == 0]
+
+    @property
+    def orders(self) -> pd.DataFrame:
+        """All other demand."""
+        return self.demand[self.demand["shortage_cost"] > 0]
+
+    @property
     def to_customers(self) -> pd.DataFrame:
         return self.legs.loc[self.legs["to_role"] == CUSTOMERS, ["leg"]]
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import warnings
-
-from ...network import InputWarning, Network
+from ...files.findings import without_input_warnings
+from ...network import Network
 
 
 def today(network: Network) -> Network | None:
@@ -15,6 +14,5 @@ def today(network: Network) -> Network | None:
     if not stands.any():
         return None
     sites["status"] = stands.map({True: "open", False: "shut"})
-    with warnings.catch_warnings():  # what these sites cannot do is told when they are solved
-        warnings.simplefilter("ignore", InputWarning)
+    with without_input_warnings():  # what these sites cannot do is told when they are solved
         return network.replace(sites=sites)

@@ -52,6 +52,7 @@ class Source:
 
     @property
     def model(self) -> gp.Model:
+        self.problem.make_model()
         return self.problem.model
 
 

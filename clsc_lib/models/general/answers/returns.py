@@ -15,7 +15,7 @@ from ....network.cells import among, distinct, positions, shifted, totals
 from ....results.answer import Answer
 from ..audit.amounts import Amounts
 from ..structure import CUSTOMERS, SITE, WHEN, Structure, at_receiver, at_sender
-from .weights import expected_weight
+from .weights import expected_weight, missed
 
 GOODS = [*SITE, "product", *WHEN]
 LEAK = 1e-12  # at each node, so that a circle with no way out leaves the equations solvable
@@ -23,17 +23,23 @@ DUST = 1e-9  # of the returns
 
 
 def about_returns(data: Structure, plan: Amounts) -> Answer | None:
-    returns = expected_weight(data, plan.service, "returns").sum()
-    if returns == 0:
+    if not plan.service["returns"].any():
         return None
+    returns = expected_weight(data, plan.service, "returns").sum()
     left = expected_weight(data, plan.service, "left").sum()
+    by_product = missed(data, plan.service, "returns", "left")
+    sentences = [] if len(by_product) else ["All returns are collected."]
+    if left > 0:
+        sentences.append(f"{max(1 - left / returns, 0):.1%} of the returns are collected, by weight.")
+    if data.returns["product"].nunique() > 1 or left == 0:
+        sentences += [f"Of {product}, {share:.1%} is left." for product, share in by_product.items()]
+    if returns == 0:
+        return Answer(tuple(sentences))
     ends = pd.concat([_ends(data, plan), pd.DataFrame({"end": ["left with customers"], "weight": [left]})])
     table = ends.groupby("end", as_index=False)[["weight"]].sum()
     table = table[table["weight"] > DUST * returns].sort_values("weight", ascending=False, ignore_index=True)
     table["share"] = table["weight"] / returns
-    if left == 0:
-        return Answer(("All returns are collected.",), table)
-    return Answer((f"{max(1 - left / returns, 0):.1%} of the returns are collected, by weight.",), table)
+    return Answer(tuple(sentences), table)
 
 
 def _ends(data: Structure, plan: Amounts) -> pd.DataFrame:

@@ -7,29 +7,42 @@ import math
 import numpy as np
 import pandas as pd
 
-from ....network.cells import join, looked_up
+from ....files.names import some
+from ....network.cells import among, join, looked_up
 from ....results.answer import Answer
 from ....results.result import number
 from ..audit.amounts import Amounts
 from ..structure import LANE, Structure
-from .weights import expected_weight
+from .weights import expected_weight, missed
 
 MOST_BANDS = 6
 
 
 def about_service(data: Structure, plan: Amounts) -> Answer | None:
-    demand = expected_weight(data, plan.service, "demand").sum()
-    if demand == 0:
+    """Markets that cost nothing to miss are told apart, unless there is no other demand."""
+    wanted = data.orders if len(data.orders) else data.markets
+    service = plan.service[among(plan.service, wanted)]
+    if not service["demand"].any():
         return None
-    short = expected_weight(data, plan.service, "short").sum()
-    weight = expected_weight(data, plan.delivered, "quantity")
-    lanes = plan.delivered.rename(columns={"site": "to"})[list(LANE)]
+    demand = expected_weight(data, service, "demand").sum()
+    short = expected_weight(data, service, "short").sum()
+    delivered = plan.delivered[among(plan.delivered, wanted)]
+    weight = expected_weight(data, delivered, "quantity")
+    lanes = delivered.rename(columns={"site": "to"})[list(LANE)]
     distance = looked_up(lanes, data.lanes, "distance", np.nan)
     is_known = ~np.isnan(distance)
 
-    sentences = ["All demand is served." if short == 0 else f"{1 - short / demand:.1%} of the demand is served."]
-    if short > 0 and len(data.products) > 1:
-        sentences += _by_product(data, plan)
+    by_product = missed(data, service, "demand", "short")
+    sentences = [] if len(by_product) else ["All demand is served."]
+    if short > 0:
+        sentences.append(f"{1 - short / demand:.1%} of the demand is served.")
+    if len(data.products) > 1 or short == 0:
+        sentences += [f"Of {product}, {share:.1%} is not served." for product, share in by_product.items()]
+    if len(data.orders) and len(data.markets):
+        sales = join(plan.service[among(plan.service, data.markets)], data.scenarios)
+        sold = (sales["received"] * sales["probability"]).groupby(sales["product"], observed=True).sum()
+        amounts = some(f"{number(amount)} of {product}" for product, amount in sold.items())
+        sentences.append(f"Optional markets, which these figures leave out, buy {amounts}.")
     if weight[is_known].sum() == 0:
         return Answer(tuple(sentences))
     mean = np.average(distance[is_known], weights=weight[is_known])
@@ -47,14 +60,6 @@ def about_service(data: Structure, plan: Amounts) -> Answer | None:
     table["share"] = table["weight"] / demand
     table["cumulative share"] = table["share"].cumsum()
     return Answer(tuple(sentences), table)
-
-
-def _by_product(data: Structure, plan: Amounts) -> list[str]:
-    service = join(plan.service, data.scenarios)
-    expected = service[["demand", "short"]].mul(service["probability"], axis=0)
-    totals = expected.groupby(service["product"], observed=True).sum()
-    shares = (totals["short"] / totals["demand"])[totals["short"] > 0]
-    return [f"Of {product}, {share:.1%} is not." for product, share in shares.items()]
 
 
 def _band_ends(longest: float) -> np.ndarray:

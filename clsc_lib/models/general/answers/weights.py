@@ -1,11 +1,11 @@
-"""The one measure in which products, periods and scenarios can be added up."""
+"""Adding up over periods and scenarios: in weight, or product by product."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
-from ....network.cells import looked_up
+from ....network.cells import join, looked_up
 from ..structure import Structure
 
 
@@ -14,3 +14,11 @@ def expected_weight(data: Structure, cells: pd.DataFrame, column: str) -> np.nda
     weight = looked_up(cells, data.products, "weight", 0)
     probability = looked_up(cells, data.scenarios, "probability", 0)
     return cells[column].to_numpy() * weight * probability
+
+
+def missed(data: Structure, service: pd.DataFrame, whole: str, part: str) -> pd.Series:
+    """Each product's `part` as a share of its `whole`, where it has one. This sees a product that weighs nothing."""
+    service = join(service, data.scenarios)
+    expected = service[[whole, part]].mul(service["probability"], axis=0)
+    totals = expected.groupby(service["product"], observed=True).sum()
+    return (totals[part] / totals[whole])[totals[part] > 0]

@@ -22,7 +22,8 @@ def add_rows(problem: SparseProblem, data: Structure, plan: Variables, loads: Lo
     problem.capacity("serve only if open", serving <= np.inf * plan.is_open, loads.of_serving())
 
     demand = given(data.demand, "demand")
-    problem.rule("meet demand", plan.delivered + plan.short == demand, data.demand, ("demand", "demand"))
+    problem.rule("meet demand", plan.delivered + plan.short == demand, data.orders, ("demand", "demand"))
+    problem.rule("sell no more than a market takes", plan.delivered <= demand, data.markets)
 
     waiting = given(data.returns, "amount")
     coming_back = Linear()

@@ -26,7 +26,7 @@ class Variables:
         self.runs = problem.decisions("other", data.runs, "runs")
         self.disposed = problem.decisions("other", data.disposal, "disposal")
         self.stock = problem.decisions("other", data.stock, "stock")
-        self.short = problem.helpers(data.demand[np.isfinite(data.demand["shortage_cost"])])
+        self.short = problem.helpers(data.orders[np.isfinite(data.orders["shortage_cost"])])
         self.left = problem.helpers(data.returns[np.isfinite(data.returns["leave_cost"])])
 
         # At each site, and at each customer.

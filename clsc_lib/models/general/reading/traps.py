@@ -50,7 +50,10 @@ def _unused(structure: Structure) -> Iterator[Trap]:
 
 
 def _out_of_reach(structure: Structure, chains: Chains) -> Iterator[Trap]:
-    fed = chains.fed_by([structure.supply, structure.initial, at_receiver(chains.collections)])
+    sources = [structure.supply, structure.initial, at_receiver(chains.collections)]
+    sinks = [structure.disposal, structure.initial, at_sender(chains.deliveries)]
+    stranded = chains.stranded(sinks)
+    fed = chains.without(stranded).fed_by(sources)
     served = at_receiver(chains.deliveries[among(at_sender(chains.deliveries), fed)])
     demand = structure.demand[~among(structure.demand, served)]
     for product, cells in demand.groupby("product", observed=True):
@@ -58,11 +61,13 @@ def _out_of_reach(structure: Structure, chains: Chains) -> Iterator[Trap]:
         why = "no lane leads there from a site that can have it"
         if not (fed["product"] == product).any():
             why = "no site can supply it, make it or collect it"
+            if len(stranded) and (chains.fed_by(sources)["product"] == product).any():
+                why = _why_stopped(stranded, chains)
         cause = f"{product!r} is demanded at {places}, and nothing can bring it there: {why}"
         is_required = np.isinf(cells["shortage_cost"]) | _is_needed_for("min_served", structure, cells, served)
         yield Trap("demand", cause, bool(is_required.any()))
 
-    drained = chains.drained_by([structure.disposal, structure.initial, at_sender(chains.deliveries)])
+    drained = chains.drained_by(sinks)
     taken = at_sender(chains.collections[among(at_receiver(chains.collections), drained)])
     returns = structure.returns[~among(structure.returns, taken)]
     for product, cells in returns.groupby("product", observed=True):
@@ -72,6 +77,16 @@ def _out_of_reach(structure: Structure, chains: Chains) -> Iterator[Trap]:
         table = "returns" if cells["amount"].any() else "return_rates"
         is_required = np.isinf(cells["leave_cost"]) | _is_needed_for("min_collected", structure, cells, taken)
         yield Trap(table, cause, bool((is_required & is_sure).any()))
+
+
+def _why_stopped(stranded: pd.DataFrame, chains: Chains) -> str:
+    """An output that no process takes is the root: the others are stranded for its sake."""
+    is_taken = among(stranded, chains.recipes.loc[chains.recipes["input"] > 0, ["product"]])
+    first = (stranded if is_taken.all() else stranded[~is_taken]).iloc[0]
+    return (
+        f"the process {first['process']!r} gives {first['product']!r} at {first['site']}, "
+        "and no chain can take that to a disposal or a customer"
+    )
 
 
 def _is_needed_for(floor: str, structure: Structure, cells: pd.DataFrame, reached: pd.DataFrame) -> np.ndarray:
