@@ -28,7 +28,7 @@ def timeline(result: Result, *, title: str | None = None, ax: Axes | None = None
     """
     network = result.network if isinstance(result, Result) else None
     if network is None or (result.has_plan and "timeline" not in result.tables):
-        raise InputError("A timeline is drawn of a plan whose sites can open and close from one period to the next.")
+        raise InputError("A timeline is drawn of a plan whose sites can open and close over time.")
     table = result["timeline"]
     periods = network.sets["period"]
     looks = role_looks(network.schema)
