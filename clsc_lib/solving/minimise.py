@@ -36,7 +36,7 @@ def minimise(
     size = 0.0
     for _ in range(ATTEMPTS):
         true = scaling.apply(form, size)
-        scaled = replace(true, form=without_prohibitive_costs(true.form))
+        scaled = replace(true, form=without_prohibitive_costs(true.form, size / true.unit))
         control.progress.unit = scaled.unit
         first = Outcome()
         if start is not None:

@@ -159,12 +159,14 @@ class Scaling:
         return power_of_two(np.maximum(finer, FINEST))
 
 
-def without_prohibitive_costs(form: StandardForm) -> StandardForm:
+def without_prohibitive_costs(form: StandardForm, paid: float = 0.0) -> StandardForm:
     """With a price that only says "never" cut to one that still does, and drowns no other.
 
-    That relaxes the form. So its bounds hold, and so does its optimum if that pays no such price.
+    That relaxes the form. So its bounds hold, and so does its optimum if that pays no such price. Once a plan has `paid`
+    that much in all, a lower price no longer says "never".
     """
-    return replace(form, cost=np.where(form.lower >= 0, np.minimum(form.cost, DEAREST), form.cost))
+    dearest = max(DEAREST, 2 * paid)
+    return replace(form, cost=np.where(form.lower >= 0, np.minimum(form.cost, dearest), form.cost))
 
 
 def power_of_two(values: ArrayLike) -> np.ndarray:

@@ -239,3 +239,10 @@ def test_an_idle_scenario_brings_no_warning_about_the_tables():
     demand = "site,scenario,demand|Derby,busy,70|Exeter,busy,40"
     uncertain = network(PLANTS, scenarios="scenario,probability|idle,0.5|busy,0.5", demand=demand)
     assert clsc.scenarios.value_of_information(uncertain, solver="highs").evpi == pytest.approx(450)
+
+
+@pytest.mark.parametrize("solver", ["gurobi", "highs", "scip"])
+def test_a_fixed_cost_of_billions_among_millions_is_proven(solver):
+    sites = "role,site,fixed_cost|plants,Leeds,3e9|plants,Luton,2e9"
+    dear = network(PLANTS, sites=sites, legs="leg,from,to,rate|delivery,plants,customers,100")
+    assert cost(dear, solver=solver) == 2e9 + 220 + 100 * (70 * 50 + 40 * 30)
