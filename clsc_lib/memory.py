@@ -15,7 +15,7 @@ import psutil
 
 from .errors import ClscError
 
-# Building any of the five models takes about 700 bytes a column, and solving takes more. This is on the low side, so
+# Building any of the papers' models takes about 700 bytes a column, and solving takes more. This is on the low side, so
 # that nothing which fits is refused.
 BYTES_PER_COLUMN = 600
 ADVICE = "Group customers or products, keep fewer periods or scenarios, or run it with more memory."

@@ -162,8 +162,8 @@ class Scaling:
 def without_prohibitive_costs(form: StandardForm, paid: float = 0.0) -> StandardForm:
     """With a price that only says "never" cut to one that still does, and drowns no other.
 
-    That relaxes the form. So its bounds hold, and so does its optimum if that pays no such price. Once a plan has `paid`
-    that much in all, a lower price no longer says "never".
+    That relaxes the form. So its bounds hold, and so does its optimum if that pays no such price.
+    Once a plan has `paid` that much in all, a lower price no longer says "never".
     """
     dearest = max(DEAREST, 2 * paid)
     return replace(form, cost=np.where(form.lower >= 0, np.minimum(form.cost, dearest), form.cost))
