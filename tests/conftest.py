@@ -1,5 +1,12 @@
 import matplotlib as mpl
 import pytest
+from matplotlib import pyplot
+
+
+@pytest.fixture(autouse=True)
+def no_figure_left_open():
+    yield
+    pyplot.close("all")
 
 
 @pytest.fixture(autouse=True)

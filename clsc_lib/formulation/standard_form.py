@@ -79,6 +79,10 @@ class StandardForm:
         upper[columns] = np.minimum(upper[columns], values)
         return replace(self, lower=lower, upper=upper)
 
+    def aimless(self) -> StandardForm:
+        """With no objective."""
+        return replace(self, cost=np.zeros_like(self.cost), offset=0.0, quadratic=None)
+
     def relaxed(self) -> StandardForm:
         return replace(self, integer=np.zeros_like(self.integer))
 

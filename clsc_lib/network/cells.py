@@ -18,6 +18,11 @@ def key_names(cells: pd.DataFrame) -> list[str]:
     return [str(name) for name, dtype in cells.dtypes.items() if isinstance(dtype, pd.CategoricalDtype)]
 
 
+def key_labels(frame: pd.DataFrame, key: str) -> pd.Series:
+    """Of a table as it was given. A key that is left out is blank in every row."""
+    return frame[key] if key in frame else pd.Series("", frame.index, dtype="str")
+
+
 def codes(cells: pd.DataFrame, keys: Iterable[str] | None = None) -> dict[str, np.ndarray]:
     chosen = key_names(cells) if keys is None else keys
     return {key: cells[key].array.codes for key in chosen}  # type: ignore[attr-defined]

@@ -1,20 +1,18 @@
 """Networks that are small enough to work out by hand."""
 
 import io
-import warnings
 
 import pandas as pd
 
 import clsc_lib as clsc
-from clsc_lib.network import InputWarning
+from clsc_lib.files.findings import without_input_warnings
 
 
 def network(base=None, **texts):
     """Each table is CSV text, with `|` between its rows."""
     texts = (base or {}) | texts
     tables = {name: pd.read_csv(io.StringIO(text.replace("|", "\n")), dtype=str) for name, text in texts.items()}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    with without_input_warnings():
         return clsc.load("general", tables)
 
 

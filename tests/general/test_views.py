@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 from general.random_networks import draw
 from general.tangle import AWKWARD, best, tangle
-from matplotlib import pyplot
 from matplotlib.patches import FancyBboxPatch
 from scipy.spatial.distance import pdist
 
@@ -21,12 +20,6 @@ from clsc_lib.plots import map_data
 from clsc_lib.plots.roles import role_looks
 
 pytestmark = pytest.mark.filterwarnings("ignore::clsc_lib.network.InputWarning")
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
 
 
 @pytest.fixture(scope="module")

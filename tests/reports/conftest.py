@@ -4,7 +4,6 @@ import shutil
 import matplotlib
 import pandas as pd
 import pytest
-from matplotlib import pyplot
 
 import clsc_lib as clsc
 from clsc_lib.cli import main
@@ -21,12 +20,6 @@ HOSTILE = {
     "M2": "007",
     "M3": "<img src=x onerror=\"document.title='owned'\">",
 }
-
-
-@pytest.fixture(autouse=True)
-def no_figure_left_open():
-    yield
-    pyplot.close("all")
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...network import Network
+from ...network.cells import key_labels
 from ...network.selection import Selection
 from .structure import CUSTOMERS, WHEN
 
@@ -25,14 +26,14 @@ def selected(network: Network, keep: Selection) -> Frames:
     if sites := {role: labels for role, labels in keep.items() if role not in WHEN}:
         tables = _with_sites(network, sites)
     for key in keep.keys() & set(WHEN):
-        tables = {name: frame[_labels(frame, key).isin([*keep[key], ""])] for name, frame in tables.items()}
+        tables = {name: frame[key_labels(frame, key).isin([*keep[key], ""])] for name, frame in tables.items()}
     if "scenario" in keep and "scenarios" in tables:
         chances = tables["scenarios"]["probability"]
         if chances.sum() > 0:
             tables["scenarios"] = tables["scenarios"].assign(probability=chances / chances.sum())
 
     # A customer whose own rows are gone is still one, and a row with a blank site still means it.
-    named = {site for name in ("demand", "returns") if name in tables for site in _labels(tables[name], "site")}
+    named = {site for name in ("demand", "returns") if name in tables for site in key_labels(tables[name], "site")}
     customers = keep.get(CUSTOMERS, network.sets.get(CUSTOMERS, ()))
     if lost := [site for site in customers if site not in named]:
         tables["demand"] = pd.concat([tables.get("demand"), pd.DataFrame({"site": lost})], ignore_index=True)
@@ -43,8 +44,9 @@ def without_matrices(card: pd.DataFrame, legs: Iterable[str]) -> pd.DataFrame:
     """A rate card without the prices that these legs' matrices would give."""
     if "unit_cost" not in card:
         return card
-    is_lane = _labels(card, "leg").isin(list(legs)) & (_labels(card, "from") != "") & (_labels(card, "to") != "")
-    in_matrix = is_lane & (_labels(card, "product") == "") & (_labels(card, "period") == "")
+    has_ends = (key_labels(card, "from") != "") & (key_labels(card, "to") != "")
+    is_lane = key_labels(card, "leg").isin(list(legs)) & has_ends
+    in_matrix = is_lane & (key_labels(card, "product") == "") & (key_labels(card, "period") == "")
     card = card.assign(unit_cost=card["unit_cost"].mask(in_matrix))
     return card[card.select_dtypes("number").notna().any(axis=1)]
 
@@ -59,7 +61,7 @@ def _with_sites(network: Network, keep: Selection) -> Frames:
             is_of_customers = "role" not in table.axes
             if table.name in tables and is_of_customers == (role == CUSTOMERS):
                 frame = tables[table.name]
-                goes = _labels(frame, "role").isin([role, ""]) & _labels(frame, "site").isin(dropped)
+                goes = key_labels(frame, "role").isin([role, ""]) & key_labels(frame, "site").isin(dropped)
                 tables[table.name] = frame[~goes]
     if "groups" in tables:
         _check_groups(network.expanded("groups"), tables["groups"])
@@ -68,13 +70,13 @@ def _with_sites(network: Network, keep: Selection) -> Frames:
     gone = {site for role in keep for site in network.sets[role]}.difference(*left.values())
     for name in {"distances", "lane_costs"} & tables.keys():
         frame = tables[name]
-        tables[name] = frame[~(_labels(frame, "from").isin(gone) | _labels(frame, "to").isin(gone))]
+        tables[name] = frame[~(key_labels(frame, "from").isin(gone) | key_labels(frame, "to").isin(gone))]
     if "lane_costs" in tables:
         card = tables["lane_costs"]
         for leg in network.schema.legs:
-            starts = _labels(card, "from").isin([*left[leg.source], ""])
-            ends = _labels(card, "to").isin([*left[leg.target], ""])
-            card = card[(_labels(card, "leg") != leg.name) | (starts & ends)]
+            starts = key_labels(card, "from").isin([*left[leg.source], ""])
+            ends = key_labels(card, "to").isin([*left[leg.target], ""])
+            card = card[(key_labels(card, "leg") != leg.name) | (starts & ends)]
         tables["lane_costs"] = card
     return tables
 
@@ -84,8 +86,3 @@ def _check_groups(before: pd.DataFrame, after: pd.DataFrame) -> None:
     emptied = before[(before["min_open"] > 0) & ~before["group"].isin(after["group"])]
     if len(emptied):
         raise InputError(f"The group {emptied['group'].iloc[0]!r} needs an open site, and none of its sites is kept.")
-
-
-def _labels(frame: pd.DataFrame, key: str) -> pd.Series:
-    """A key that is left out is blank in every row."""
-    return frame[key] if key in frame else pd.Series("", frame.index, dtype="str")

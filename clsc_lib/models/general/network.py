@@ -155,7 +155,8 @@ class GeneralNetwork(Network):
             return super().expanded(name)
         table = self.schema.table(name)
         cells = expand(name, self._read_again(), self.structure)
-        unused = [key for key in cells if key not in self.shown(cells) and key not in table.defines]
+        shown = self.shown(cells).columns
+        unused = [key for key in cells if key not in shown and key not in table.defines]
         frame = as_text(cells.drop(columns=unused))
         return frame.fillna({key: "" for key in table.axes if key in frame})
 

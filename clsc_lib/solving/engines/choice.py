@@ -52,7 +52,7 @@ class Engines:
             return found
         if not form.cost.any() and form.quadratic is None:
             return INFEASIBLE
-        aimless = replace(form, cost=np.zeros_like(form.cost), quadratic=None)
+        aimless = form.aimless()
         any_point = self._verified(aimless, control.aside(), start, source and replace(source, objective_unit=None))
         if any_point.x is not None:
             return Outcome(unbounded=True)

@@ -20,7 +20,7 @@ from ..minimise import minimise
 from ..outcome import Outcome
 from ..scaling import Scaling
 from ..stakes import Stakes
-from .ceilings import Ceilings, Solve, aimless
+from .ceilings import Ceilings, Solve
 
 MARGIN = 10.0  # times the load, to which a capacity is cut
 HARMLESS = 1e3  # times the load, up to which a capacity is not worth a second solve
@@ -110,7 +110,7 @@ class Capacities:
             return found
         ceilings = self.ceilings(huge)
         whole = self.cut(form, np.where(huge & ~self.is_ceiling, np.inf, most))
-        if found.infeasible and ceilings.rows.size and solve(aimless(ceilings.lifted(whole)), None).infeasible:
+        if found.infeasible and ceilings.rows.size and solve(ceilings.lifted(whole).aimless(), None).infeasible:
             return found
         unit = (abs(form.matrix) @ sparse.diags_array(scaling.amounts * scaling.units * ~form.integer)).max(axis=1)
         unit = unit.toarray().ravel()[self.rows]

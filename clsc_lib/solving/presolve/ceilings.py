@@ -85,13 +85,8 @@ class Ceilings:
         return int(np.bincount(self.columns[is_passed]).argmax())
 
     def _any_plan(self, node: StandardForm, solve: Solve, scaling: Scaling, control: Control) -> Outcome:
-        found = solve(aimless(node), None)
-        return found if found.x is not None else self.search(aimless(node), Outcome(), solve, scaling, control)
-
-
-def aimless(form: StandardForm) -> StandardForm:
-    """For the question whether there is a plan at all."""
-    return replace(form, cost=np.zeros_like(form.cost), offset=0.0, quadratic=None)
+        found = solve(node.aimless(), None)
+        return found if found.x is not None else self.search(node.aimless(), Outcome(), solve, scaling, control)
 
 
 def improving_ray(form: StandardForm, scaling: Scaling, control: Control) -> np.ndarray | None:

@@ -13,6 +13,7 @@ import pandas as pd
 from ....files.findings import LISTED, Log
 from ....files.names import suggest
 from ....files.sheets import Sheet
+from ....network.cells import key_labels
 from ..structure import CUSTOMERS, SITE
 
 GOODS = "goods"
@@ -100,9 +101,7 @@ class Names:
         return tuple(dict.fromkeys(label for key in keys for label in self._listed(key, *self.sheets)))
 
     def _labels(self, name: str, key: str) -> pd.Series:
-        """A key that is left out is blank in every row."""
-        frame = self.sheets[name].frame
-        return frame[key] if key in frame else pd.Series("", frame.index, dtype="str")
+        return key_labels(self.sheets[name].frame, key)
 
     def _check_sites(self) -> dict[str, tuple[str, ...]]:
         """The sites of each of the user's roles."""
