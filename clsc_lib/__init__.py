@@ -32,6 +32,7 @@ _HOMES = {
     "DATA": "resources",
     "ClscError": "errors",
     "InputError": "errors",
+    "InputWarning": "network",
     "SolverError": "errors",
     "NoSolutionError": "errors",
     "AuditError": "errors",

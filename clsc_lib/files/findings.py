@@ -86,14 +86,15 @@ class Log:
             text = cause if isinstance(cause, str) else cause(value)
             self.error(where, text, cells.index[position], column, value)
 
-    def close(self) -> None:
-        """Issue the warnings, and raise the errors."""
+    def close(self) -> list[Finding]:
+        """Issue and return the warnings, and raise the errors."""
         notes = _in_order(self.warnings)
         problems = _in_order(self.errors)
         for note in notes:  # attributed to the user's table: a line of our source would tell them nothing
             warnings.warn_explicit(InputWarning(note), InputWarning, "clsc", 0, module="clsc_lib")
         if problems:
             raise NetworkError(problems, notes)
+        return notes
 
 
 def _in_order(findings: list[Finding]) -> list[Finding]:

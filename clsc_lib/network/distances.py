@@ -10,8 +10,13 @@ import pandas as pd
 EARTH_RADIUS = 6371.0088  # km, the mean radius
 
 
-def distances(tables: Mapping[str, pd.DataFrame], sources: Sequence[str], targets: Sequence[str]) -> np.ndarray:
-    """From each source to each target: inf where the lane is closed, NaN where nothing says."""
+def distances(
+    tables: Mapping[str, pd.DataFrame], sources: Sequence[str], targets: Sequence[str], factor: float = 1.0
+) -> np.ndarray:
+    """From each source to each target: inf where the lane is closed, NaN where nothing says.
+
+    `factor` multiplies those that come from coordinates.
+    """
     rows = pd.Index(sources)
     columns = pd.Index(targets)
     found = np.full((len(rows), len(columns)), np.nan)
@@ -19,7 +24,7 @@ def distances(tables: Mapping[str, pd.DataFrame], sources: Sequence[str], target
         places = tables["locations"].set_index("site")
         start = places.reindex(rows).to_numpy()[:, None]
         end = places.reindex(columns).to_numpy()[None]
-        found = between(start, end, is_globe="latitude" in places)
+        found = factor * between(start, end, is_globe="latitude" in places)
     if "distances" in tables:
         listed = tables["distances"]
         for origin, destination in (("to", "from"), ("from", "to")):  # the way that is given wins over its mirror

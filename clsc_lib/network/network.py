@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self
@@ -25,6 +25,7 @@ from .selection import check_selection, select_lane_costs, select_rows
 from .sets import count_columns
 from .summary import as_html, as_text
 from .table_specs import SHARED_TABLES, TableSpec, table_specs
+from .units import Units
 from .validation.checking import Contents, examine
 from .validation.objections import log_objections
 
@@ -37,6 +38,8 @@ class Network:
     is_sparse = False  # whether it lists the `cells` of its decisions
     obstacles: tuple[str, ...] = ()  # what the tables alone show to rule out every plan
     told: tuple[str, ...] = ()  # warnings about the whole network, which a changed copy does not repeat
+    units = Units()  # the user's currency and units
+    _warned: tuple[tuple[str | None, Finding], ...] = ()  # each warning, after its table if it has one
     advice: tuple[Finding, ...] = ()  # warnings that only `check` gives, since most solves are not concerned
 
     def __new__(
@@ -70,8 +73,13 @@ class Network:
         self._settings = contents.settings
         self._tables = {name: sheet.frame.reset_index(drop=True) for name, sheet in contents.sheets.items()}
         self._tables.pop("settings", None)
-        if contents.stated:
-            self._tables["settings"] = _settings_table(contents.stated)
+        self.units = Units.for_tables(contents.units, self._tables)
+        if contents.stated or contents.units:
+            self._tables["settings"] = _settings_table({**contents.stated, **contents.units})
+        if self.units.is_globe and self.units.kilometres is None and not self.units.has_distances:
+            log.error(
+                "settings", "with latitude and longitude, distance_unit is km or miles", value=self.units.of("distance")
+            )
         self._cache: dict[tuple[str, ...], np.ndarray] = {}
         if schema.check:  # even after errors, so that its objections are in the same report
             sound = not log.errors
@@ -80,7 +88,8 @@ class Network:
             except (ArithmeticError, LookupError, ValueError):
                 if sound:  # it was written for sound tables, and may trip on others
                     raise
-        log.close()
+        tables_at = {sheet.where: name for name, sheet in contents.sheets.items()}
+        self._warned = tuple((tables_at.get(finding.where), finding) for finding in log.close())
 
     def _examine(
         self, schema: Schema, origin: Path | Mapping[str, Any], settings: Mapping[str, Any], log: Log
@@ -97,6 +106,11 @@ class Network:
     @property
     def settings(self) -> Mapping[str, float]:
         return MappingProxyType(self._settings)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was passed over, filled in or doubted when the tables were read. Every result carries them."""
+        return tuple(str(finding) for _, finding in self._warned)
 
     def shape(self, *axes: str) -> tuple[int, ...]:
         return tuple(len(self._sets[axis]) for axis in axes)
@@ -196,7 +210,7 @@ class Network:
         for name in tables:
             if name not in known:
                 raise unknown("table", name, known)
-        return self._changed({**self._tables, **tables})
+        return self._changed({**self._tables, **tables}, renewed=tables)
 
     def with_settings(self, **values: float | str) -> Network:
         return self._changed(self._tables, values)
@@ -217,7 +231,7 @@ class Network:
         if column not in frame:
             raise unknown("column", column, frame.columns)
         frame[column] = frame[column].mask(np.isfinite(frame[column]), frame[column] * factor)
-        return self.replace(**{table: frame})
+        return self._changed({**self._tables, table: frame})
 
     def select(self, **labels: str | Iterable[str]) -> Network:
         """With only some labels of a set, as in `select(scenario=["low"])`. Probabilities are scaled to sum to 1."""
@@ -228,7 +242,7 @@ class Network:
                 tables[table.name] = select_rows(self.schema, table, self[table.name], self.expanded, self._sets, keep)
         if "lane_costs" in self:
             tables["lane_costs"] = select_lane_costs(self.schema, self["lane_costs"], self._sets, keep)
-        return self.replace(**tables)
+        return self._changed({**self._tables, **tables})
 
     # Keeping and showing
 
@@ -243,6 +257,8 @@ class Network:
     def digest(self) -> str:
         """A hash of the contents: the same on any machine, and after saving and loading."""
         digest = hashlib.sha256(json.dumps([self.schema.name, sorted(self._settings.items())]).encode())
+        if self.units.named:
+            digest.update(json.dumps(self.units.named).encode())
         for name in sorted(self._tables.keys() - {"settings"}):
             for column, cells in self._tables[name].items():
                 digest.update(json.dumps([name, column, len(cells)]).encode())
@@ -277,11 +293,22 @@ class Network:
     def _was_read_from(self, path: Path) -> bool:
         return self.source is not None and path.exists() and self.source.exists() and path.samefile(self.source)
 
-    def _changed(self, tables: Mapping[str, Any], settings: Mapping[str, Any] | None = None) -> Network:
+    def _changed(
+        self, tables: Mapping[str, Any], settings: Mapping[str, Any] | None = None, renewed: Container[str] = ()
+    ) -> Network:
+        """A copy keeps the warnings, but for those about the tables that are `renewed`."""
         changed = object.__new__(type(self))
         unchanged = {f"table {name}" for name, frame in self._tables.items() if tables.get(name) is frame}
         changed._read(self.schema, tables, settings, Log(warned_of=unchanged | set(self.told)))
         changed.source = self.source
+        mended = set(self.told) - set(changed.told)
+        kept = [
+            (table, finding)
+            for table, finding in self._warned
+            if finding.cause in changed.told or (table not in renewed and finding.cause not in mended)
+        ]
+        causes = {finding.cause for _, finding in kept}
+        changed._warned = (*kept, *(each for each in changed._warned if each[1].cause not in causes))
         return changed
 
     def _cached(self, key: tuple[str, ...], compute: Callable[[], np.ndarray]) -> np.ndarray:
@@ -306,7 +333,8 @@ class Network:
     def _lengths(self, leg: Leg) -> np.ndarray:
         sources = self._sets[leg.source]
         targets = self._sets[leg.target]
-        return self._cached(("length", leg.name), lambda: distances(self._tables, sources, targets))
+        factor = self.units.coordinate_factor
+        return self._cached(("length", leg.name), lambda: distances(self._tables, sources, targets, factor))
 
     def _compute_lane_cost(self, leg: Leg) -> np.ndarray:
         further = cost_axes(leg)
@@ -335,7 +363,8 @@ def empty_table(spec: TableSpec) -> pd.DataFrame:
     return pd.DataFrame(keys | values)
 
 
-def _settings_table(settings: Mapping[str, float]) -> pd.DataFrame:
+def _settings_table(settings: Mapping[str, float | str]) -> pd.DataFrame:
     names = pd.array(list(settings), dtype=str)
-    values = np.array(list(settings.values()), dtype=float)
+    has_words = any(isinstance(value, str) for value in settings.values())
+    values = np.array(list(settings.values()), dtype=object if has_words else float)
     return pd.DataFrame({"name": names, "value": values})

@@ -92,6 +92,7 @@ class Goal:
     name: str
     sense: Literal["min", "max"]
     title: str
+    unit: str = ""  # as a column's: "money", "CO2"
 
 
 @dataclass(frozen=True)

@@ -117,11 +117,13 @@ class AuditedSession(Session):
         label, sign = self._label(weights)
         if found.x is None or found.unbounded:
             has_bound = math.isfinite(found.bound) and not found.unbounded
+            network = self.problem.network if isinstance(self.problem, NetworkProblem) else None
             return Result(
                 found.status(self.control.gap),
                 objective=label,
                 bound=sign * found.bound if has_bound else None,
-                network=self.problem.network if isinstance(self.problem, NetworkProblem) else None,
+                network=network,
+                warnings=network.warnings if network else (),
                 diagnosis=() if found.ray is None else (self._chain(label, found.ray),),
             )
         result = self._audited(found.x)

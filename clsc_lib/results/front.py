@@ -87,6 +87,17 @@ class Front:
         return bool(self.results)
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of all the points. One that holds only at some says at which."""
+        if not self.results:
+            return self.network.warnings if self.network else ()
+        found = []
+        for text in dict.fromkeys(text for result in self for text in result.warnings):
+            points = [str(n) for n, result in enumerate(self) if text in result.warnings]
+            found.append(text if len(points) == len(self) else f"At point {some(points)}: {text}")
+        return tuple(found)
+
+    @property
     def _reported(self) -> list[str]:
         """The points' objectives that are not traded off."""
         return [name for name in self[0].objectives if name not in self.senses] if self.results else []
@@ -116,6 +127,7 @@ class Front:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         head = {name: getattr(self, name) for name in ("status", "method", "senses", "proven", "seconds", "details")}
+        head["warnings"] = self.warnings
         head |= explanation(self.what_if, self.diagnosis, self.tables)
         return head | {"points": [result.to_dict() for result in self]}
 
@@ -134,11 +146,7 @@ class Front:
             lines.append(("only reported", ", ".join(self._reported)))
         lines += [("what if", text) for text in self.what_if]
         lines += [("why", text) for text in self.diagnosis]
-        for text in dict.fromkeys(text for result in self for text in result.warnings):
-            points = [str(n) for n, result in enumerate(self) if text in result.warnings]
-            where = "every point" if len(points) == len(self) else f"point {some(points)}"
-            lines.append(("warning", f"At {where}: {text}"))
-        return lines
+        return lines + [("warning", warning) for warning in self.warnings]
 
     def _headline(self) -> str:
         if not self.results:

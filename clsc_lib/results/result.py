@@ -82,7 +82,7 @@ class Result:
             objectives=objectives,
             network=network,
             tables=tables | ledger.reports(),
-            warnings=(*broken, *ledger.warnings),
+            warnings=(*network.warnings, *broken, *ledger.warnings),
             **fields,
         )
 

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
+from ..files.findings import without_input_warnings
 from ..files.swapping import recover, staging
 from ..files.writing import read_csv, write_csv
 from ..network import Network
@@ -57,7 +58,8 @@ def opening(path: Path, kind: str, find_schema: FindSchema) -> Iterator[tuple[di
         if manifest["version"] > FORMAT_VERSION:
             raise InputError(f"{file} has format version {manifest['version']}, from a later clsc. Upgrade clsc.")
         model = manifest["model"]
-        network = Network(find_schema(model), path / "network") if model else None
+        with without_input_warnings():  # the result holds them
+            network = Network(find_schema(model), path / "network") if model else None
         yield manifest, network
         if not file.is_file() or file.read_text(encoding="utf-8") != text:  # the manifest is the first to be swapped
             raise InputError(f"{path} was written over while it was being read. Open it again.")

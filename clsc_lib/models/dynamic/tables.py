@@ -169,7 +169,7 @@ TABLES = (
 SCHEMA = Schema(
     name="dynamic",
     title="Opening, closing and expanding over time",
-    goals=(Goal("profit", "max", "Discounted profit"),),
+    goals=(Goal("profit", "max", "Discounted profit", "money"),),
     roles=(
         Role("suppliers", "Suppliers"),
         Role("plants", "Plants", opens=("period",)),

@@ -204,7 +204,7 @@ class GeneralNetwork(Network):
         if column not in frame or frame.empty:
             return self
         frame[column] = frame[column].mask(np.isfinite(frame[column]), frame[column] * factor)
-        return self.replace(**{table: frame})
+        return self._changed({**self._tables, table: frame})
 
     def replace(self, **tables: pd.DataFrame | Mapping[str, Any] | None) -> Network:
         """A matrix LEG_costs is kept in `lane_costs`, so a new one takes the place of its rows there."""

@@ -21,10 +21,10 @@ SENDER = {"from_role": "role", "from": "site"}  # renames a lane's keys to those
 RECEIVER = {"to_role": "role", "to": "site"}
 
 GOALS = (
-    Goal("cost", "min", "Cost"),
-    Goal("co2", "min", "CO2"),
-    Goal("distance", "min", "Weight times distance, to and from customers"),
-    Goal("jobs", "max", "Jobs"),
+    Goal("cost", "min", "Cost", "money"),
+    Goal("co2", "min", "CO2", "CO2"),
+    Goal("distance", "min", "Weight times distance, to and from customers", "weight*distance"),
+    Goal("jobs", "max", "Jobs", "jobs"),
 )
 
 

@@ -24,7 +24,7 @@ def recovery_ratio(returns: np.ndarray) -> np.ndarray:
 SCHEMA = Schema(
     name="green",
     title="Cost against CO2, one period",
-    goals=(Goal("cost", "min", "Cost"), Goal("co2", "min", "CO2")),
+    goals=(Goal("cost", "min", "Cost", "money"), Goal("co2", "min", "CO2", "CO2")),
     roles=(
         Role("plants", "Plants", opens=()),
         Role("customers", "Markets"),

@@ -38,7 +38,7 @@ def _centre_tables(kind: str, item: str) -> tuple[Table, Table]:
 SCHEMA = Schema(
     name="reverse",
     title="Cost against delay, with scenarios",
-    goals=(Goal("cost", "min", "Expected cost"), Goal("delay", "min", "Expected delay")),
+    goals=(Goal("cost", "min", "Expected cost", "money"), Goal("delay", "min", "Expected delay", "units*time")),
     roles=(
         Role("customers", "Customers"),
         Role("collection", "Collection centres", opens=("level",)),

@@ -39,7 +39,7 @@ def check(network: Network) -> Iterator[Objection]:
 SCHEMA = Schema(
     name="robust",
     title="Cost against CO2, over periods and scenarios",
-    goals=(Goal("cost", "min", "Cost"), Goal("co2", "min", "CO2")),
+    goals=(Goal("cost", "min", "Cost", "money"), Goal("co2", "min", "CO2", "CO2")),
     roles=(
         Role("suppliers", "Suppliers"),
         Role("plants", "Plants", opens=()),

@@ -74,7 +74,7 @@ SCHEMA = Schema(
     name="sustainable",
     title="Cost, environment and jobs, with a vehicle for each lane",
     goals=(
-        Goal("cost", "min", "Cost"),
+        Goal("cost", "min", "Cost", "money"),
         Goal("environment", "min", "Environmental impact"),
         Goal("social", "max", "Social benefit"),
     ),

@@ -19,7 +19,7 @@ from .columns import has_value_columns, name_columns
 from .distances import check_distances
 from .lane_costs import check_lane_costs
 from .sets import check_table, define_sets, has_every_set
-from .settings import read_settings, take_decimal_mark, take_encoding, with_defaults
+from .settings import read_settings, take_decimal_mark, take_encoding, take_units, with_defaults
 from .size import check_size
 
 
@@ -31,6 +31,7 @@ class Contents:
     settings: dict[str, float]  # with defaults
     given: dict[str, float]  # the settings that were given; NaN for one that was left blank
     overrides: Sheet
+    units: dict[str, str]  # the settings that name a unit
     whole: bool  # every table could be read and every set is known, so arrays can be made
 
     @property
@@ -42,7 +43,7 @@ class Contents:
 def examine(schema: Schema, source: Path | Mapping[str, Any], overrides: Mapping[str, Any], log: Log) -> Contents:
     """Read and check everything. The contents can be relied on only if the log holds no error."""
     specs = table_specs(schema)
-    sheets, given, override_sheet = read_cells(schema, specs, source, overrides, log)
+    sheets, given, units, override_sheet = read_cells(schema, specs, source, overrides, log)
     readable = {name: sheet for name, sheet in sheets.items() if sheet is not None}
     sets = define_sets(schema, sheets, log)
     for table in schema.tables:
@@ -58,6 +59,7 @@ def examine(schema: Schema, source: Path | Mapping[str, Any], overrides: Mapping
         settings=with_defaults(schema, given, log),
         given=given,
         overrides=override_sheet,
+        units=units,
         whole=fits and len(readable) == len(sheets) and has_every_set(schema, sets),
     )
 
@@ -69,8 +71,8 @@ def read_cells(
     overrides: Mapping[str, Any],
     log: Log,
     cost_matrices: Collection[str] = (),
-) -> tuple[dict[str, Sheet | None], dict[str, float], Sheet]:
-    """The tables with each cell checked on its own, the settings that were given, and the sheet of the overrides."""
+) -> tuple[dict[str, Sheet | None], dict[str, float], dict[str, str], Sheet]:
+    """The tables with each cell checked on its own, the settings and units that were given, and the overrides."""
     override_sheet = Sheet(OVERRIDES, settings_frame(overrides))
     encoding = take_encoding(override_sheet, log)
     sheets = _read_tables(source, specs, encoding, log, cost_matrices)
@@ -80,6 +82,7 @@ def read_cells(
     if "settings" in readable:
         setting_sheets.insert(0, readable["settings"])  # the later wins
     mark = take_decimal_mark(setting_sheets, log)
+    units = take_units(setting_sheets, log)
     numbers = NumberReader([*_value_columns(readable, specs), (override_sheet, "value")], mark, log)
     given: dict[str, float] = {}
     for sheet in setting_sheets:
@@ -87,7 +90,7 @@ def read_cells(
     for name, sheet in readable.items():
         if name != "settings":
             clean_table(schema, sheet, specs[name], numbers, log)
-    return sheets, given, override_sheet
+    return sheets, given, units, override_sheet
 
 
 def _read_tables(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -14,7 +15,9 @@ from ...files.findings import Log
 from ...files.names import match, squash, suggest
 from ...files.numbers import COMMA, POINT, NumberReader
 from ...files.sheets import Sheet
+from ...files.writing import unprotect
 from ..schema import Column, Schema
+from ..units import TEXT_SETTINGS
 from .cleaning import check_range, is_switch
 
 # These two say how the files are written, so they are no part of the network.
@@ -44,6 +47,21 @@ def take_encoding(overrides: Sheet, log: Log) -> str | None:
     return None
 
 
+def take_units(sheets: Iterable[Sheet], log: Log) -> dict[str, str]:
+    """The currency and the units that are named. The later sheet wins, and a blank takes a name back."""
+    named = {}
+    for sheet in sheets:
+        for setting in TEXT_SETTINGS:
+            for position, (row, cell) in enumerate(_take(sheet, setting.name)):
+                word = unprotect(label(cell)) if sheet.delimiter else label(cell)
+                if position:
+                    log.error(sheet.where, "this setting is given twice", row, "name", setting.name)
+                elif word and not re.search(r"[^\d\s.,+-]", word):
+                    log.error(sheet.where, f"{setting.name} is a word or a sign, not a number", row, "value", cell)
+                named[setting.name] = word
+    return {setting.name: named[setting.name] for setting in TEXT_SETTINGS if named.get(setting.name)}
+
+
 def read_settings(schema: Schema, sheet: Sheet, numbers: NumberReader, log: Log) -> dict[str, float]:
     """The settings that one sheet gives. The sheet is left with proper names, and numbers for values."""
     if len(sheet.frame) == 0:
@@ -56,7 +74,8 @@ def read_settings(schema: Schema, sheet: Sheet, numbers: NumberReader, log: Log)
         row = sheet.frame.index[position]
         name = sheet.frame["name"].iloc[position]
         if name not in known:
-            log.error(sheet.where, f"unknown setting. {suggest(name, known)}", row, "name", name)
+            names = [*known, *(setting.name for setting in TEXT_SETTINGS)]
+            log.error(sheet.where, f"unknown setting. {suggest(name, names)}", row, "name", name)
             continue
         setting = known[name]
         if name in seen:

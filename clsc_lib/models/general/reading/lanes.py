@@ -9,6 +9,7 @@ from ....files.findings import refusal
 from ....files.names import misspelt
 from ....network.cells import among, codes, distinct, join, numbered, positions
 from ....network.geography import Geography
+from ....network.units import Units
 from ....network.validation.size import MODEL_COLUMNS
 from ..structure import CUSTOMERS, LANE, SITE, at_receiver, at_sender
 from .sheets import Tables
@@ -42,7 +43,9 @@ def resolve_lanes(
     # A coordinate or a distance that was reported as wrong should not be reported again as missing.
     given = {name: sheet.frame for name, sheet in tables.contents.sheets.items() if name in ("locations", "distances")}
     given = {name: frame.fillna(0.0) for name, frame in given.items()}
-    geography = Geography(given, tables.dtypes["site"].categories, np.nan_to_num(settings["road_factor"], nan=1))
+    factor = np.nan_to_num(settings["road_factor"], nan=1)
+    factor *= Units.for_tables(tables.contents.units, given).coordinate_factor
+    geography = Geography(given, tables.dtypes["site"].categories, factor)
 
     lanes = join(
         _pairs(tables, legs, carried, places, geography), legs[["leg", "from_role", "to_role", "max_distance"]]

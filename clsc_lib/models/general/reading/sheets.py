@@ -78,7 +78,7 @@ def read(schema: Schema, origin: Origin, overrides: Mapping[str, Any], log: Log)
     # The column is required, but a blank in it is 0, as in the other tables.
     chances = tuple(replace(column, default=0.0) for column in specs["scenarios"].columns)
     specs["scenarios"] = replace(specs["scenarios"], columns=chances)
-    sheets, given, override_sheet = read_cells(schema, specs | matrix_specs, origin, overrides, log, matrices)
+    sheets, given, units, override_sheet = read_cells(schema, specs | matrix_specs, origin, overrides, log, matrices)
     _check_presence(schema, sheets, log)
     plain = replace(schema, tables=tuple(table for table in schema.tables if not table.layered))
     sets = define_sets(plain, sheets, log)
@@ -90,7 +90,8 @@ def read(schema: Schema, origin: Origin, overrides: Mapping[str, Any], log: Log)
         if (sheet := sheets.get(name)) is not None:
             sheet.frame = sheet.frame.assign(leg=pd.array([leg] * len(sheet.frame), dtype="str"))
     usable = {name: sheet for name in specs if (sheet := sheets.get(name)) is not None}
-    contents = Contents(schema, usable, sets, with_defaults(schema, given, log), given, override_sheet, whole=False)
+    settings = with_defaults(schema, given, log)
+    contents = Contents(schema, usable, sets, settings, given, override_sheet, units, whole=False)
     _check_level(contents, log)
 
     broken = {name for name, sheet in sheets.items() if sheet is None}
@@ -117,7 +118,7 @@ def read(schema: Schema, origin: Origin, overrides: Mapping[str, Any], log: Log)
 def _leg_names(schema: Schema, origin: Origin, overrides: Mapping[str, Any]) -> list[str]:
     """A first look at one table. Whatever is wrong with it is told when all are read."""
     try:
-        sheets, _, _ = read_cells(schema, {"legs": table_specs(schema)["legs"]}, origin, overrides, Log())
+        sheets, *_ = read_cells(schema, {"legs": table_specs(schema)["legs"]}, origin, overrides, Log())
     except NetworkError:
         return []
     legs = sheets.get("legs")
