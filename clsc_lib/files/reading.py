@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from .cards import RATE_CARD, lists_lanes, top_of
 from .findings import Log, refusal
-from .headers import table_from_frame, table_from_grid
+from .headers import table_from_frame, table_from_grid, top_rows
 from .limits import check_cells, check_file
 from .matrices import COSTS, DISTANCES, frame_is_matrix, grid_is_matrix, matrix_from_frame, matrix_from_grid
 from .names import match, misspelt
@@ -43,6 +44,8 @@ def read_sheets(
         if grid is None:
             sheets[name] = None
         elif grid.rows:
+            if name == RATE_CARD and not lists_lanes(top_rows(grid).values(), tables[name]):
+                matrices[name] = COSTS
             sheets[name] = _sheet_from_grid(grid, tables[name], matrices.get(name), log)
         else:
             log.warn(grid.where, "there is nothing in it, so it counts as left out")
@@ -153,6 +156,8 @@ def _read_frames(
         frame = source[title]
         if name == "settings" and isinstance(frame, Mapping):
             frame = settings_frame(frame)
+        if name == RATE_CARD and isinstance(frame, pd.DataFrame) and not lists_lanes(top_of(frame), tables[name]):
+            matrices = {**matrices, name: COSTS}
         if not isinstance(frame, pd.DataFrame):
             log.error(places[title], f"a table must be a DataFrame, not {type(frame).__name__}")
             sheets[name] = None

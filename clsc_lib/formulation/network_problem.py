@@ -13,6 +13,7 @@ import gurobipy as gp
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from ..errors import unknown
 from ..network import Network
@@ -20,6 +21,9 @@ from .environment import environment
 from .plan import Axes, Plan, blocks, labels_at, stack
 from .problem import Problem
 from .standard_form import StandardForm
+
+ENDLESS = 1e98  # marks a capacity of inf on its way into a row, since gurobipy takes no infinite coefficient
+ROOM = 2.0  # times the load stands in for it, so that the row never binds
 
 
 def indices(items: Any) -> np.ndarray:
@@ -72,6 +76,7 @@ class NetworkProblem(Problem):
         self.built: StandardForm | None = None
         # The row and column of each entry in which a load stands in for a capacity of inf.
         self.ceilings = np.zeros((0, 2), dtype=int)
+        self._has_endless = False
         self._begin()
 
     def _begin(self) -> None:
@@ -85,10 +90,17 @@ class NetworkProblem(Problem):
             shape = network.shape(*block.axes)
             upper: Any = 1.0 if block.binary else np.inf
             if block.kind == "flows":
-                lanes = network.is_open(block.name).reshape(shape[:2] + (1,) * (len(shape) - 2))
-                upper = np.broadcast_to(np.where(lanes, np.inf, 0.0), shape)
+                upper = np.where(network.may_flow(block.name), np.inf, 0.0)
             variables = self.model.addMVar(shape, ub=upper, vtype="B" if block.binary else "C")
             getattr(self, block.kind)[block.name] = variables
+
+    def data(self, table: str, column: str) -> np.ndarray:
+        """`network.array`, for what is `available` in a `limit` or a `switch`: a capacity may then be inf."""
+        values = self.network.array(table, column)
+        if not np.isposinf(values).any():
+            return values
+        self._has_endless = True
+        return np.minimum(values, ENDLESS)
 
     def require(
         self, name: str, constraint: Any, axes: tuple[str, ...] = (), data: tuple[str, str] | None = None
@@ -112,16 +124,45 @@ class NetworkProblem(Problem):
         """Add the rows `used ≤ available` of a capacity, which also gives it a marginal value.
 
         `load` is the most that could ever be used, but for a `surplus`. A solve cuts far larger capacities down to it.
+        It is needed wherever a site that may be shut has a capacity of inf.
         """
         self._add_rows(name, used - available <= 0, axes, data, is_capacity=True)
         if load is not None:
             self.rows[name] = replace(self.rows[name], load=np.broadcast_to(load, self.network.shape(*axes)).ravel())
+        self._replace_endless(name)
 
     def switch(self, name: str, used: Any, available: Any, load: ArrayLike) -> None:
         """Add rows like those of `limit` that only switch a flow off, and so have no marginal value."""
         self.require(name, used - available <= 0)
         family = self.rows[name]
         self.rows[name] = replace(family, load=np.broadcast_to(load, family.rows.shape).ravel())
+        self._replace_endless(name)
+
+    def _replace_endless(self, name: str) -> None:
+        """A capacity of inf that is always there frees its row. One that comes with a binary becomes a ceiling."""
+        if not self._has_endless:
+            return
+        model = self.model
+        model.update()
+        family = self.rows[name]
+        sides = family.rows.RHS
+        family.rows.RHS = np.where(sides >= ENDLESS, np.inf, sides)
+        rows = indices(family.rows).ravel()
+        entries = sparse.csr_array(model.getA())[rows].tocoo()
+        is_endless = entries.data <= -ENDLESS
+        if not is_endless.any():
+            return
+        assert family.load is not None, f"{name}: a capacity of inf needs a load"
+        places = entries.row[is_endless]
+        columns = entries.col[is_endless]
+        load = family.load.astype(float)
+        load[np.unique(places)] *= ROOM
+        constraints = model.getConstrs()
+        variables = model.getVars()
+        for place, column in zip(places.tolist(), columns.tolist(), strict=True):
+            model.chgCoeff(constraints[rows[place]], variables[column], -load[place])
+        self.rows[name] = replace(family, load=load)
+        self.ceilings = np.concatenate([self.ceilings, np.column_stack([rows[places], columns])])
 
     def _add_rows(
         self, name: str, constraint: Any, axes: tuple[str, ...], data: tuple[str, str] | None, is_capacity: bool

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import gurobipy as gp
+import numpy as np
 
 from ..formulation import NetworkProblem
 from ..formulation.sparse_problem import SparseProblem
@@ -53,20 +54,20 @@ class ModelProblem(NetworkProblem):
         declare = self.definition.shortcuts
         return declare(self) if declare else ()
 
-
-class SparseModelProblem(ModelProblem, SparseProblem):
-    """The same, for a network that lists its cells."""
-
     def _ready_for_export(self, copy: gp.Model, objective: str) -> None:
-        """Another solver would take estimated ceilings on trust. So they are raised to fit this objective's optimum."""
+        """Another solver would take doubtful ceilings on trust. So they are raised to fit this objective's optimum."""
         super()._ready_for_export(copy, objective)
-        if not self.has_estimates:
+        if not len(self.ceilings):
             return
         session = Session(self, progress=False)
+        form = session.posed({objective: 1.0})
+        capacities = session.capacities
+        if not np.any(capacities.is_ceiling & capacities.in_doubt(self, form, session.stakes(form))):
+            return
         control = session.control.within(EXPORT_SECONDS)
         found = session.minimise({objective: 1.0}, {}, control)
         if found.x is not None:
-            matrix = session.capacities.covering(session.form, found.x).matrix
+            matrix = capacities.covering(session.form, found.x).matrix
             rows = copy.getConstrs()
             columns = copy.getVars()
             for row, column in zip(*(matrix != session.form.matrix).nonzero(), strict=True):
@@ -78,3 +79,7 @@ class SparseModelProblem(ModelProblem, SparseProblem):
                 f"be the network's: a solve to check that ended as {status}. Give those sites a capacity.",
                 stacklevel=4,
             )
+
+
+class SparseModelProblem(ModelProblem, SparseProblem):
+    """The same, for a network that lists its cells."""

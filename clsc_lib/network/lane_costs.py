@@ -16,6 +16,11 @@ def cost_axes(leg: Leg) -> tuple[str, ...]:
     return leg.axes if leg.cost_axes is None else leg.cost_axes
 
 
+def cost_column(card: pd.DataFrame) -> str:
+    """Where a lane is paid for once, its cost has either name."""
+    return "fixed_cost" if "fixed_cost" in card else "unit_cost"
+
+
 def key_axes(leg: Leg, further: Iterable[str]) -> dict[str, str]:
     """The axis behind each key column of the card: `from`, `to` and these further ones."""
     return {"from": leg.source, "to": leg.target} | {axis: axis for axis in further}
@@ -48,4 +53,25 @@ def lay_over(cost: np.ndarray, card: pd.DataFrame, leg: Leg, sets: Sets) -> None
         named_first = np.moveaxis(cost, [axes.index(axis) for axis in keys.values()], range(len(keys)))
         index = tuple(pd.Index(sets[axis]).get_indexer(rows[key]) for key, axis in keys.items())
         blank_axes = tuple(range(1, 1 + cost.ndim - len(keys)))
-        named_first[index] = np.expand_dims(rows["unit_cost"].to_numpy(), blank_axes)
+        named_first[index] = np.expand_dims(rows[cost_column(card)].to_numpy(), blank_axes)
+
+
+def closed_by(card: pd.DataFrame | None, leg: Leg, sets: Sets) -> np.ndarray:
+    """Where a card's inf holds, over (source, target, *further keys). Without any, those keys have length 1."""
+    further = cost_axes(leg)
+    lanes = len(sets[leg.source]), len(sets[leg.target])
+    if card is None or not np.isinf(card[cost_column(card)]).any():
+        return np.zeros(lanes + (1,) * len(further), dtype=bool)
+    cost = np.zeros(lanes + tuple(len(sets[axis]) for axis in further))
+    lay_over(cost, card, leg, sets)
+    return np.isinf(cost)
+
+
+def without_matrices(card: pd.DataFrame, legs: Iterable[str], cost: str) -> pd.DataFrame:
+    """A rate card without the prices, in the column `cost`, that these legs' matrices would give."""
+    if not {"leg", "from", "to", cost} <= set(card):
+        return card
+    further = card.select_dtypes(exclude="number").drop(columns=["leg", "from", "to"])
+    is_lane = card["leg"].isin(list(legs)) & (card["from"] != "") & (card["to"] != "")
+    card = card.assign(**{cost: card[cost].mask(is_lane & (further == "").all(axis=1))})
+    return card[card.select_dtypes("number").notna().any(axis=1)]

@@ -18,13 +18,13 @@ from ..files.findings import Finding, Log
 from ..memory import explaining_memory
 from .arrays import arrange, on_lanes, to_array, to_frame
 from .distances import distances
-from .lane_costs import cost_axes, lay_over
+from .lane_costs import closed_by, cost_axes, cost_column, lay_over, without_matrices
 from .saving import save_tables
 from .schema import Column, Leg, Schema, Table
 from .selection import check_selection, select_lane_costs, select_rows
 from .sets import count_columns
 from .summary import as_html, as_text
-from .table_specs import SHARED_TABLES, TableSpec, table_specs
+from .table_specs import SHARED_TABLES, TableSpec, matrix_names, table_specs
 from .units import Units
 from .validation.checking import Contents, examine
 from .validation.objections import log_objections
@@ -132,7 +132,7 @@ class Network:
 
     def table_names(self) -> list[str]:
         """Under which a file or a sheet is read as a table of this network."""
-        return list(table_specs(self.schema))
+        return [*table_specs(self.schema), *self._matrices()]
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -190,7 +190,20 @@ class Network:
     def is_open(self, leg: str | Leg) -> np.ndarray:
         """Which lanes can be used, over (source, target)."""
         leg = self._leg(leg)
-        return self._cached(("open", leg.name), lambda: np.isfinite(self._lengths(leg)))
+
+        def compute() -> np.ndarray:
+            closed = self._closed(leg)
+            return np.isfinite(self._lengths(leg)) & ~closed.all(axis=tuple(range(2, closed.ndim)))
+
+        return self._cached(("open", leg.name), compute)
+
+    def may_flow(self, leg: str | Leg) -> np.ndarray:
+        """The same over a flow's axes, since a rate card may close a lane for some products or periods alone."""
+        leg = self._leg(leg)
+        allowed = np.expand_dims(self.is_open(leg), tuple(range(2, 2 + len(leg.axes))))
+        if set(cost_axes(leg)) <= set(leg.axes):
+            allowed = allowed & ~arrange(self._closed(leg), ("from", "to", *cost_axes(leg)), ("from", "to", *leg.axes))
+        return np.broadcast_to(allowed, self.shape(leg.source, leg.target, *leg.axes))
 
     def distance(self, leg: str | Leg) -> np.ndarray:
         """Over (source, target), and 0 on closed lanes."""
@@ -205,11 +218,19 @@ class Network:
     # Changed copies
 
     def replace(self, **tables: pd.DataFrame | Mapping[str, Any] | None) -> Network:
-        """With these tables in place of its own. None drops a table."""
+        """With these tables in place of its own. None drops a table.
+
+        A matrix LEG_costs is kept in `lane_costs`, so a new one takes the place of its rows there.
+        """
         known = self.table_names()
         for name in tables:
             if name not in known:
                 raise unknown("table", name, known)
+        legs = [leg for name, leg in self._matrices().items() if name in tables]
+        if legs and "lane_costs" in self and "lane_costs" not in tables:
+            card = self["lane_costs"]
+            cost = cost_column(card) if self.schema.charges_by_lane else "unit_cost"
+            tables["lane_costs"] = without_matrices(card, legs, cost)
         return self._changed({**self._tables, **tables}, renewed=tables)
 
     def with_settings(self, **values: float | str) -> Network:
@@ -336,6 +357,13 @@ class Network:
         factor = self.units.coordinate_factor
         return self._cached(("length", leg.name), lambda: distances(self._tables, sources, targets, factor))
 
+    def _matrices(self) -> dict[str, str]:
+        return matrix_names(self.schema, [leg.name for leg in self.schema.legs])
+
+    def _closed(self, leg: Leg) -> np.ndarray:
+        card = None if self.is_sparse else self._tables.get("lane_costs")  # a sparse network lists no closed lane
+        return self._cached(("closed", leg.name), lambda: closed_by(card, leg, self._sets))
+
     def _compute_lane_cost(self, leg: Leg) -> np.ndarray:
         further = cost_axes(leg)
         table, column = leg.rate
@@ -346,6 +374,7 @@ class Network:
         if "lane_costs" in self._tables:
             lay_over(cost, self._tables["lane_costs"], leg, self._sets)
         cost[~self.is_open(leg)] = 0
+        cost[np.isposinf(cost)] = 0
         return cost
 
 
@@ -359,6 +388,8 @@ def _column(columns: Sequence[Column], name: str) -> Column:
 def empty_table(spec: TableSpec) -> pd.DataFrame:
     keys = {key: pd.Series(dtype=str) for key in spec.keys}
     columns = spec.columns[:2] if spec.name == "locations" else spec.columns  # of two pairs of coordinates, one
+    if spec.name == "lane_costs" and spec.is_shared:
+        columns = columns[:1]  # without its earlier name
     values = {column.name: pd.Series(dtype=float if column.words is None else str) for column in columns}
     return pd.DataFrame(keys | values)
 

@@ -32,6 +32,11 @@ class Column:
     words: tuple[str, ...] | None = None  # makes a layered table's column text: one of these words or, if none, any
 
 
+def capacity(name: str, meaning: str, unit: str = "units", default: float | None = None) -> Column:
+    """A column in which inf means no limit. A formulation reads it with `problem.data`."""
+    return Column(name, meaning, unit, default, infinite=True)
+
+
 @dataclass(frozen=True)
 class Table:
     """An input table. The axis "leg" ranges over the legs whose rate stands in this table."""
@@ -121,6 +126,9 @@ class Schema:
     hybrids: tuple[tuple[str, str], ...] = ()  # pairs of roles that gain by sharing a site; the diagram links them
     # A subclass of Network, for a model whose data defines its roles and legs. Each network has a schema with its own.
     network: type | None = None
+    charges_by_lane: bool = False  # a lane is paid for once, whatever its load
+    doubts: Callable[[Any], Iterable[Objection]] | None = None  # like `check`, for what only earns a warning
+    has_work: Callable[[Any], bool] | None = None  # given a Network: whether anything must be delivered or collected
 
     @property
     def is_layered(self) -> bool:

@@ -1,8 +1,10 @@
 """The columns that each table may have: a model's own tables, and those that every model shares."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
+from ..files.names import match
 from .lane_costs import cost_axes
 from .schema import Column, Schema, Table
 
@@ -13,7 +15,13 @@ Y = Column("y", "Position from south to north", "distance", low=-math.inf)
 LATITUDE = Column("latitude", "In place of x and y, for great-circle kilometres", "degrees", low=-90, high=90)
 LONGITUDE = Column("longitude", "East of Greenwich is positive", "degrees", low=-180, high=180)
 DISTANCE = Column("distance", "Length of the lane; inf closes it", "distance", infinite=True)
-UNIT_COST = Column("unit_cost", "Replaces rate times distance on this lane, one way", "money/unit")
+UNIT_COST = Column(
+    "unit_cost", "Replaces rate times distance, one way; inf closes the lane", "money/unit", infinite=True
+)
+LANE_CHARGE = replace(
+    UNIT_COST, name="fixed_cost", meaning=f"Paid once if the lane is used. {UNIT_COST.meaning}", unit="money"
+)
+OLD_LANE_CHARGE = replace(LANE_CHARGE, name="unit_cost", meaning="The earlier name of fixed_cost. Give one of the two")
 VALUE = Column("value", "The setting's value", low=-math.inf, infinite=True)
 
 
@@ -43,14 +51,25 @@ def table_specs(schema: Schema) -> dict[str, TableSpec]:
     own = [_own_spec(schema, table) for table in schema.tables]
     lane = ("from", "to")
     further = dict.fromkeys(axis for leg in schema.legs for axis in cost_axes(leg))
+    costs = (LANE_CHARGE, OLD_LANE_CHARGE) if schema.charges_by_lane else (UNIT_COST,)
     shared = [
         TableSpec("settings", "One row for each scalar", ("name",), ("name",), (VALUE,)),
         TableSpec("locations", "Where the sites are", ("site",), ("site",), (X, Y, LATITUDE, LONGITUDE)),
         TableSpec("distances", "Distances that win over coordinates", lane, lane, (DISTANCE,)),
-        TableSpec("lane_costs", "A rate card", ("leg", *lane, *further), lane, (UNIT_COST,)),
+        TableSpec("lane_costs", "A rate card", ("leg", *lane, *further), lane, costs),
     ]
     specs = {spec.name: spec for spec in own}
     return specs | {spec.name: spec for spec in shared if spec.name not in specs}
+
+
+def matrix_names(schema: Schema, legs: Iterable[str]) -> dict[str, str]:
+    """The leg of each table that may hold its rate card as a matrix."""
+    tables = list(table_specs(schema))
+    names: dict[str, str] = {}
+    for leg in legs:
+        if not match(f"{leg}_costs", [*tables, *names]):
+            names[f"{leg}_costs"] = leg
+    return names
 
 
 def table_keys(schema: Schema, table: Table) -> dict[str, str]:

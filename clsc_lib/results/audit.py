@@ -23,6 +23,11 @@ def close(a: float, b: float, scale: float = 0.0) -> bool:
     return math.isclose(a, b, rel_tol=RELATIVE, abs_tol=NOISE * scale)
 
 
+def if_open(capacity: ArrayLike, is_open: ArrayLike) -> np.ndarray:
+    """capacity × is_open, in which a shut site has nothing even if its capacity is inf."""
+    return np.where(np.equal(is_open, 0), 0.0, capacity) * is_open
+
+
 class Ledger:
     """What an audit found. `axes` name the dimensions of the arrays that are compared, or list their cells."""
 
@@ -122,8 +127,8 @@ def inspect(network: Network, tables: Mapping[str, pd.DataFrame], auditor: Audit
         if block.binary:
             ledger.at_most(f"{block.name} is chosen once", values, 1, block.over)
         if block.kind == "flows" and block.cells is None:
-            carried = values.sum(axis=tuple(range(2, values.ndim)))
-            ledger.equal(f"closed {block.name} lane", carried * ~network.is_open(block.name), 0, block.axes[:2])
+            carried = (values * ~network.may_flow(block.name)).sum(axis=tuple(range(2, values.ndim)))
+            ledger.equal(f"closed {block.name} lane", carried, 0, block.axes[:2])
     auditor(network, plan, ledger)
     return ledger
 

@@ -12,7 +12,7 @@ from ..files.findings import without_input_warnings
 from ..formulation.plan import tidy
 from ..network import Network
 from ..network.arrays import to_frame
-from ..network.lane_costs import cost_axes, rows_of
+from ..network.lane_costs import closed_by, cost_axes, rows_of
 from ..network.schema import Table
 
 MEAN = "mean"
@@ -111,7 +111,8 @@ def _mean_lane_costs(network: Network, shares: np.ndarray) -> pd.DataFrame:
         parts.append(rows[~lanes.isin(varying)])
         if len(varying) and "scenario" in axes:
             axis = axes.index("scenario")
-            mean = _mean(network.lane_cost(leg), shares, axis).squeeze(axis)
+            cost = np.where(closed_by(card, leg, network.sets), np.inf, network.lane_cost(leg))
+            mean = _mean(cost, shares, axis).squeeze(axis)
             other_axes = axes[:axis] + axes[axis + 1 :]
             full = tidy(network, other_axes, np.array(True), unit_cost=mean)
             parts.append(full[_lanes(full).isin(varying)].assign(leg=leg.name))

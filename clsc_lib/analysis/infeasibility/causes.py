@@ -84,10 +84,11 @@ def _of_lanes(session: Session, network: Network) -> Iterator[Give]:
     if network.is_sparse:  # a closed lane has no column that could give
         return
     for leg in network.schema.legs:
-        closed = ~network.is_open(leg)
+        closed = ~network.may_flow(leg)
         if closed.any():
             flows = session.columns.flows[leg.name][closed]
             yield Give("lanes", partial(findings.on_lanes, network, leg.name, closed), columns=flows.ravel(), price=10)
             for decision in network.schema.decisions:  # such as the lane's vehicle
                 if decision.axes[:2] == (leg.source, leg.target):
-                    yield Give("lanes", lambda *_: None, columns=session.columns.other[decision.name][closed].ravel())
+                    choices = session.columns.other[decision.name][~network.is_open(leg)]
+                    yield Give("lanes", lambda *_: None, columns=choices.ravel())

@@ -13,6 +13,7 @@ from ...formulation.network_problem import Rows
 from ...formulation.plan import blocks, keys_of, tidy
 from ...formulation.standard_form import StandardForm
 from ...network import Network
+from ...network.lane_costs import closed_by, cost_column
 from ...results.result import number
 from ...solving.session import Session
 from ..families import keyed, load
@@ -156,8 +157,12 @@ def on_lanes(network: Network, name: str, closed: np.ndarray, x: np.ndarray, amo
     flows[closed] = amounts.reshape(flows[closed].shape)
     frame = tidy(network, (leg.source, leg.target, *leg.axes), flows > 0, short=flows)
     lanes = some(f"{a} → {b}" for a, b in frame[["from", "to"]].drop_duplicates().to_numpy())
-    sentence = f"Closed {name} lanes are needed, for example {lanes} (inf in the table distances)."
-    return Finding([sentence], frame.assign(table="distances", column="distance", rule=name))
+    card = network["lane_costs"]
+    is_needed = flows.any(axis=tuple(range(2, flows.ndim)))
+    by_card = closed_by(card, leg, network.sets)[is_needed].any()
+    table, column = ("lane_costs", cost_column(card)) if by_card else ("distances", "distance")
+    sentence = f"Closed {name} lanes are needed, for example {lanes} (inf in the table {table})."
+    return Finding([sentence], frame.assign(table=table, column=column, rule=name))
 
 
 def _gravest(frame: pd.DataFrame, keys: list[str]) -> list[tuple[dict[str, str], pd.DataFrame]]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...formulation.plan import Plan, tidy
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, if_open
 from .tables import EXPANSIONS
 
 
@@ -79,11 +79,11 @@ def check_capacities(network: Network, plan: Plan, ledger: Ledger) -> None:
     flows = plan.flows
 
     def capacity(table: str, column: str, used: np.ndarray, is_open: Any = 1.0, added: Any = 0.0) -> None:
-        available = data(table, column) * is_open + added
+        available = if_open(data(table, column), is_open) + added
         ledger.capacity((table, column), used, available, network.schema.table(table).axes)
 
     def expandable_capacity(role: str, used: np.ndarray) -> None:
-        added = (data(EXPANSIONS[role], "capacity") * plan.other[f"{role}_expanded"]).sum(axis=1)
+        added = if_open(data(EXPANSIONS[role], "capacity"), plan.other[f"{role}_expanded"]).sum(axis=1)
         capacity(role, "capacity", used, plan.open[role], added)
 
     capacity("suppliers", "capacity", flows["supply"].sum(axis=1))
@@ -92,7 +92,7 @@ def check_capacities(network: Network, plan: Plan, ledger: Ledger) -> None:
     plants = plan.open["plants"]
     recovered = flows["recovery"].sum(axis=0)
     stored = plan.other["plant_stock"].sum(axis=1)
-    added = np.einsum("inpt,int->ipt", data("plant_expansion_capacity", "capacity"), plan.other["plants_expanded"])
+    added = if_open(data("plant_expansion_capacity", "capacity"), plan.other["plants_expanded"][:, :, None]).sum(axis=1)
     capacity("plant_capacity", "make_capacity", plan.other["new_units"] + recovered, plants[:, None], added)
     capacity("plant_capacity", "recover_capacity", recovered, plants[:, None])
     capacity("plants", "storage_capacity", stored, plants)

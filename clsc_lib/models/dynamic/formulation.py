@@ -71,7 +71,7 @@ def add_balances(problem: NetworkProblem) -> None:
 
 
 def add_capacities(problem: NetworkProblem) -> None:
-    data = problem.network.array
+    data = problem.data
     flows = problem.flows
     other = problem.other
     is_open: dict[str, Any] = problem.open
@@ -158,10 +158,10 @@ def expansion(problem: NetworkProblem, role: str) -> Any:
     network = problem.network
     expanded: Any = problem.other[f"{role}_expanded"]
     if role == "plants":  # whose capacity is by product
-        capacity = network.array("plant_expansion_capacity", "capacity")
+        capacity = problem.data("plant_expansion_capacity", "capacity")
         expanded = expanded[:, :, None]
     else:
-        capacity = network.array(EXPANSIONS[role], "capacity")
+        capacity = problem.data(EXPANSIONS[role], "capacity")
     return sum(capacity[:, level] * expanded[:, level] for level in range(len(network.sets["level"])))
 
 

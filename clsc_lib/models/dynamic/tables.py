@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...network import Network
-from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table
+from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, capacity
 
 # The roles that open, close and expand, each with its table of expansions. Its decision is ROLE_expanded.
 EXPANSIONS = {
@@ -55,7 +55,7 @@ def check(network: Network) -> Iterator[Objection]:
                 yield Objection("hybrids", cause, "site", {"site": site})
 
 
-ADDED = Column("capacity", "Capacity that the level adds", "units", default=0)
+ADDED = capacity("capacity", "Capacity that the level adds", default=0)
 HOLDING = unit_cost("holding_cost", "Cost of a unit in stock at the end of the period")
 
 TABLES = (
@@ -90,39 +90,39 @@ TABLES = (
         "suppliers",
         "The suppliers",
         ("suppliers", "material", "period"),
-        (Column("capacity", "Most that it can supply", "units"), unit_cost("unit_cost", "Price of a unit")),
+        (capacity("capacity", "Most that it can supply"), unit_cost("unit_cost", "Price of a unit")),
         defines=("suppliers",),
     ),
     Table(
         "refurbishing",
         "Returns that suppliers take, which then leave the network",
         ("suppliers", *BY_PRODUCT),
-        (Column("capacity", "Most that it can refurbish", "units", default=math.inf, infinite=True),),
+        (capacity("capacity", "Most that it can refurbish", default=math.inf),),
     ),
     candidates(
         "plants",
         "Candidate plants, which make and recover products",
-        Column("storage_capacity", "Most stock of all products together", "units", default=0),
+        capacity("storage_capacity", "Most stock of all products together", default=0),
     ),
     candidates(
         "distribution",
         "Candidate distribution centres",
-        Column("capacity", "Most deliveries plus closing stock, of all products together", "units"),
+        capacity("capacity", "Most deliveries plus closing stock, of all products together"),
     ),
     candidates(
         "collection",
         "Candidate collection centres",
-        Column("capacity", "Most returns of all products together", "units"),
+        capacity("capacity", "Most returns of all products together"),
         unit_cost("unit_cost", "Cost of inspecting a unit", low=-math.inf),
     ),
-    candidates("disposal", "Candidate disposal sites", Column("capacity", "Most of all products together", "units")),
+    candidates("disposal", "Candidate disposal sites", capacity("capacity", "Most of all products together")),
     Table(
         "plant_capacity",
         "What an open plant can do",
         ("plants", *BY_PRODUCT),
         (
-            Column("make_capacity", "Most output, new and recovered together", "units"),
-            Column("recover_capacity", "Most that it can recover", "units"),
+            capacity("make_capacity", "Most output, new and recovered together"),
+            capacity("recover_capacity", "Most that it can recover"),
         ),
     ),
     Table(

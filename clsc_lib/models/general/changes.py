@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import pandas as pd
 
 from ...errors import InputError
@@ -38,17 +36,6 @@ def selected(network: Network, keep: Selection) -> Frames:
     if lost := [site for site in customers if site not in named]:
         tables["demand"] = pd.concat([tables.get("demand"), pd.DataFrame({"site": lost})], ignore_index=True)
     return tables
-
-
-def without_matrices(card: pd.DataFrame, legs: Iterable[str]) -> pd.DataFrame:
-    """A rate card without the prices that these legs' matrices would give."""
-    if "unit_cost" not in card:
-        return card
-    has_ends = (key_labels(card, "from") != "") & (key_labels(card, "to") != "")
-    is_lane = key_labels(card, "leg").isin(list(legs)) & has_ends
-    in_matrix = is_lane & (key_labels(card, "product") == "") & (key_labels(card, "period") == "")
-    card = card.assign(unit_cost=card["unit_cost"].mask(in_matrix))
-    return card[card.select_dtypes("number").notna().any(axis=1)]
 
 
 def _with_sites(network: Network, keep: Selection) -> Frames:

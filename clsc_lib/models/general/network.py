@@ -22,7 +22,7 @@ from ...network.selection import check_selection
 from ...network.table_specs import table_specs
 from ...network.validation.checking import Contents
 from .chains import Chains
-from .changes import selected, without_matrices
+from .changes import selected
 from .description import describe
 from .reading import sheets
 from .reading.expanding import expand
@@ -141,9 +141,6 @@ class GeneralNetwork(Network):
         kinds = "openings", "lane_choices", "flows", "supply", "runs", "disposal", "stock"
         return sum(len(getattr(structure, kind)) for kind in kinds)
 
-    def table_names(self) -> list[str]:
-        return [*table_specs(self.schema), *sheets.matrix_names(self.schema, [leg.name for leg in self.schema.legs])]
-
     def __getitem__(self, name: str) -> pd.DataFrame:
         """A copy of a table as it was given. One that was left out has no rows."""
         if name in self or not self._is_layered(name):
@@ -205,14 +202,6 @@ class GeneralNetwork(Network):
             return self
         frame[column] = frame[column].mask(np.isfinite(frame[column]), frame[column] * factor)
         return self._changed({**self._tables, table: frame})
-
-    def replace(self, **tables: pd.DataFrame | Mapping[str, Any] | None) -> Network:
-        """A matrix LEG_costs is kept in `lane_costs`, so a new one takes the place of its rows there."""
-        matrices = sheets.matrix_names(self.schema, [leg.name for leg in self.schema.legs])
-        legs = [leg for name, leg in matrices.items() if name in tables]
-        if legs and "lane_costs" in self and "lane_costs" not in tables:
-            tables["lane_costs"] = without_matrices(self["lane_costs"], legs)
-        return super().replace(**tables)
 
     def select(self, **labels: str | Iterable[str]) -> Network:
         """With only some periods, scenarios or sites, and the same objectives. Probabilities are scaled to sum to 1."""

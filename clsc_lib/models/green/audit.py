@@ -4,7 +4,7 @@ import numpy as np
 
 from ...formulation.plan import Plan
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, if_open
 from .tables import recovery_ratio
 
 Totals = dict[str, np.ndarray]  # leg → (site, product)
@@ -38,7 +38,7 @@ def _check_balances(network: Network, sent: Totals, received: Totals, ledger: Le
 
 def _check_capacities(network: Network, plan: Plan, sent: Totals, received: Totals, ledger: Ledger) -> None:
     def capacity(table: str, column: str, role: str, used: np.ndarray) -> None:
-        available = network.array(table, column) * plan.open[role][:, None]
+        available = if_open(network.array(table, column), plan.open[role][:, None])
         ledger.capacity((table, column), used, available, (role, "product"))
 
     capacity("plant_capacity", "make_capacity", "plants", sent["delivery"])

@@ -36,7 +36,7 @@ def add_balances(problem: NetworkProblem) -> None:
 
 
 def add_capacities(problem: NetworkProblem) -> None:
-    data = problem.network.array
+    data = problem.data
     flows = problem.flows
     plant_is_open = problem.open["plants"].reshape((-1, 1))
     centre_is_open = problem.open["collection"].reshape((-1, 1))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...network.schema import Column, Goal, Leg, Objection, Role, Schema, Table
+from ...network.schema import Column, Goal, Leg, Objection, Role, Schema, Table, capacity
 
 FIXED_COST = Column("fixed_cost", "Cost of opening the site", "money")
 OPENING_CO2 = Column("opening_co2", "CO2 of opening the site", "CO2", default=0)
@@ -62,8 +62,8 @@ SCHEMA = Schema(
             "What an open plant can do",
             ("plants", "product"),
             (
-                Column("make_capacity", "Most that it can make", "units"),
-                Column("recover_capacity", "Most that it can recover", "units"),
+                capacity("make_capacity", "Most that it can make"),
+                capacity("recover_capacity", "Most that it can recover"),
             ),
         ),
         Table(
@@ -77,7 +77,7 @@ SCHEMA = Schema(
             "collection_capacity",
             "What an open collection centre can take",
             ("collection", "product"),
-            (Column("capacity", "Most returns that it can take", "units"),),
+            (capacity("capacity", "Most returns that it can take"),),
         ),
         Table(
             "disposal",

@@ -49,7 +49,7 @@ def lane_bounds(problem: NetworkProblem) -> sparse.csr_array:
     columns = problem.columns()
     data = problem.network.array
     share = data("scenarios", "recycle_share")
-    collected = data("collection_capacity", "capacity").max(axis=1)
+    collected = np.minimum(data("collection_capacity", "capacity").max(axis=1), greatest_loads(network)["collection"])
     sent = {
         "collection": data("demand", "return_share") * data("demand", "demand"),
         "repair": (1 - share) * collected,

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...formulation.plan import Plan
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, if_open
 
 Totals = dict[str, np.ndarray]  # leg → (site, product or part, scenario)
 
@@ -60,7 +60,7 @@ def _check_parts(network: Network, sent: Totals, received: Totals, ledger: Ledge
 def _check_centres(network: Network, plan: Plan, received: Totals, ledger: Ledger) -> None:
     def centres(kind: str, item: str, load: np.ndarray) -> None:
         is_open = plan.open[kind]  # (site, level)
-        available = np.einsum("snit,sn->sit", network.array(f"{kind}_capacity", "capacity"), is_open)
+        available = if_open(network.array(f"{kind}_capacity", "capacity"), is_open[:, :, None, None]).sum(axis=1)
         ledger.at_most("a centre has one level", is_open.sum(axis=1), 1, (kind,))
         ledger.capacity((f"{kind}_capacity", "capacity"), load, available, (kind, item, "scenario"))
 

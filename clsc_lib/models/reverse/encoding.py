@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from ...errors import InputError, NoSolutionError
+from ...formulation.network_problem import ENDLESS
 from ...formulation.plan import Plan
 from ...formulation.sums import sum_rows, widened
 from ...heuristics.encoding import Encoding
@@ -96,9 +97,9 @@ def _as_plan(network: Network, flows: Arrays, levels: Arrays, delivery: np.ndarr
 
 def _refuse_closed_lanes(network: Network) -> None:
     for leg in network.schema.legs:
-        closed = np.argwhere(~network.is_open(leg))
+        closed = np.argwhere(~network.may_flow(leg))
         if len(closed):
-            source, target = closed[0]
+            source, target = closed[0, :2]
             lane = f"{network.sets[leg.source][source]} to {network.sets[leg.target][target]}"
             raise InputError(f"A search needs every lane open, and the {leg.name} lane {lane} is closed. {USE_SOLVE}")
 
@@ -167,10 +168,12 @@ def _plan_plants(network: Network, costs: dict[str, np.ndarray], spare: np.ndarr
     bounds = np.tile([0, np.inf], (len(prices), 1))
     partless = ~needed.any(axis=1)
     bounds[made[:, partless], 1] = 0
+    sides = np.concatenate([most.ravel() for _, most in limits])
+    is_limit = np.isfinite(sides)
     found = linprog(
         prices,
-        sparse.vstack([matrix for matrix, _ in limits]),
-        np.concatenate([most.ravel() for _, most in limits]),
+        sparse.vstack([matrix for matrix, _ in limits], format="csr")[is_limit],
+        sides[is_limit],
         balance,
         np.zeros(pooled.size),
         bounds,
@@ -179,6 +182,8 @@ def _plan_plants(network: Network, costs: dict[str, np.ndarray], spare: np.ndarr
         raise NoSolutionError(
             "The network is infeasible: the plants cannot meet the demand for parts. `solve` gives the whole diagnosis."
         )
+    if found.status == 3:
+        raise NoSolutionError("There is no best cost: making products gains without limit. Give the plants a capacity.")
     if not found.success:
         raise InputError(f"A search could not plan the plants of this network: {found.message} {USE_SOLVE}")
     units = np.maximum(found.x[made], 0)
@@ -198,7 +203,8 @@ def _tables(
 ) -> Tables:
     def turned(values: np.ndarray, *order: int) -> np.ndarray:
         # A writable copy in C order: numba compiles anew for every other kind of array.
-        return np.array(values.transpose(order or None), dtype=float, order="C")
+        copy = np.array(values.transpose(order or None), dtype=float, order="C")
+        return np.nan_to_num(copy, copy=False, posinf=ENDLESS)  # the decoder multiplies capacities by 0
 
     data = network.array
     times = unit_times(network)

@@ -71,7 +71,7 @@ def add_part_balances(problem: NetworkProblem) -> None:
 
 
 def add_centres(problem: NetworkProblem) -> None:
-    data = problem.network.array
+    data = problem.data
     flows = problem.flows
     is_open = problem.open
     most = greatest_loads(problem.network)

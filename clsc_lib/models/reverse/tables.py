@@ -2,7 +2,7 @@
 
 import math
 
-from ...network.schema import Column, Goal, Leg, Role, Schema, Table
+from ...network.schema import Column, Goal, Leg, Role, Schema, Table, capacity
 
 # Each kind of centre: the leg that fills it, and what its capacity counts.
 CENTRES = {
@@ -30,7 +30,7 @@ def _centre_tables(kind: str, item: str) -> tuple[Table, Table]:
             f"{kind}_capacity",
             f"What a {kind} centre can take at each level",
             (kind, "level", item, "scenario"),
-            (Column("capacity", f"Most units of the {item} that it can receive", "units"),),
+            (capacity("capacity", f"Most units of the {item} that it can receive"),),
         ),
     )
 
@@ -127,14 +127,14 @@ SCHEMA = Schema(
             "suppliers",
             "Suppliers of new parts",
             ("suppliers", *PARTS),
-            (Column("capacity", "Most units of the part that it can supply", "units"),),
+            (capacity("capacity", "Most units of the part that it can supply"),),
             defines=("suppliers",),
         ),
         Table(
             "plants",
             "Plants, which make products from parts and are always open",
             ("plants", *PARTS),
-            (Column("capacity", "Most units of the part that it can use", "units"),),
+            (capacity("capacity", "Most units of the part that it can use"),),
             defines=("plants",),
         ),
         Table("markets", "Markets for repaired and made products, without limit", ("markets",), defines=("markets",)),

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...formulation.plan import Plan, stack, tidy
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, if_open
 from .plan_warnings import warnings_for
 from .tables import WHEN
 
@@ -42,7 +42,7 @@ class Rules:
     def capacity(self, role: str, column: str, used: np.ndarray, is_open: np.ndarray) -> None:
         """`used` is (site, product or material, period, scenario). All of them share the site's capacity."""
         used = used.sum(axis=1)
-        available = (self.network.array(role, column) * is_open)[:, None, None]
+        available = if_open(self.network.array(role, column), is_open)[:, None, None]
         self.ledger.capacity((role, column), used, available, (role, *WHEN), soft=self.all_soft)
         if self.all_soft:
             self.at_most(f"over {role}.{column}", used, available, role)

@@ -27,7 +27,7 @@ def formulate(problem: NetworkProblem) -> None:
 
 
 def add_capacities(problem: NetworkProblem, total: Sums, slack: Slack) -> None:
-    data = problem.network.array
+    data = problem.data
     plant = ("plants", *WHEN)
     centre = ("collection", *WHEN)
     dump = ("disposal", *WHEN)

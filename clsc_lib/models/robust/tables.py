@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ...network import Network
-from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table
+from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, capacity
 
 WHEN = ("period", "scenario")  # the last two axes of every flow and decision
 CARRIED = ("product", "vehicle", *WHEN)
@@ -108,9 +108,9 @@ SCHEMA = Schema(
             ("plants",),
             (
                 FIXED_COST,
-                Column("capacity", "Most that it can make and remake in a period", "units"),
-                Column("storage_capacity", "Most stock that it can hold", "units"),
-                Column("material_capacity", "Most material, bought and recovered, in a period", "material"),
+                capacity("capacity", "Most that it can make and remake in a period"),
+                capacity("storage_capacity", "Most stock that it can hold"),
+                capacity("material_capacity", "Most material, bought and recovered, in a period", "material"),
             ),
             defines=("plants",),
         ),
@@ -130,14 +130,14 @@ SCHEMA = Schema(
             "collection",
             "Candidate collection centres",
             ("collection",),
-            (FIXED_COST, Column("capacity", "Most returns that it can take in a period", "units")),
+            (FIXED_COST, capacity("capacity", "Most returns that it can take in a period")),
             defines=("collection",),
         ),
         Table(
             "disposal",
             "Candidate disposal sites",
             ("disposal",),
-            (FIXED_COST, Column("capacity", "Most waste that it can take in a period", "units")),
+            (FIXED_COST, capacity("capacity", "Most waste that it can take in a period")),
             defines=("disposal",),
         ),
         Table(

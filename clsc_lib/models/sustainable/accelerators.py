@@ -13,7 +13,7 @@ from ...solving.accelerator import Accelerator, Task, unless_rewarded
 from ...solving.control import Control
 from ...solving.cuts import Cuts, add_cuts
 from ...solving.primal_heuristics.local_search import local_search
-from .formulation import THROUGHPUT, return_shares
+from .formulation import THROUGHPUT, most_goods, return_shares
 from .tables import CANDIDATES, LEGS, vehicles_of
 
 
@@ -65,6 +65,7 @@ def _ends(network: Network) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     data = network.array
     loads = _loads(network)
     room = {role: data(role, "capacity").reshape(len(network.sets[role]), -1, 1) for role in ("suppliers", *CANDIDATES)}
+    room = {role: np.minimum(capacity, most_goods(network)) for role, capacity in room.items()}  # 0 × inf has no value
     output = np.minimum(room["plants"], loads["shipment"])
     intake = output / (1 - data("technologies", "waste"))[:, None]
     demand = data("demand", "demand")[:, None]
@@ -174,7 +175,7 @@ def whole_loads(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Iterat
     def rounded(amount: np.ndarray, rest: np.ndarray) -> np.ndarray:
         return amount // load * rest + np.minimum(amount % load, rest)
 
-    if load <= 0:
+    if not 0 < load < np.inf:
         return
     for leg in LEGS:
         for end, role in enumerate((leg.source, leg.target)):

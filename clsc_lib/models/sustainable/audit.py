@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...formulation.plan import Plan, stack, tidy
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, if_open
 from .tables import vehicles_of
 
 Term = tuple[str, str, np.ndarray | float]  # objective, name, and its amount in each scenario or in all alike
@@ -79,7 +79,7 @@ def _check_sites(network: Network, plan: Plan, ledger: Ledger, handled: dict[str
     ledger.capacity(("suppliers", "capacity"), supplied, can_supply, ("suppliers", "scenario"))
     ledger.at_most("a plant has one technology", plan.open["plants"].sum(axis=1), 1, ("plants",))
     for role, is_open in plan.open.items():
-        available = (network.array(role, "capacity") * is_open)[..., None]
+        available = if_open(network.array(role, "capacity"), is_open)[..., None]
         ledger.capacity((role, "capacity"), handled[role], available, (*network.schema.table(role).axes, "scenario"))
         ledger.capacity(("settings", f"max_{role}"), is_open.sum(), network.settings[f"max_{role}"], ())
 
@@ -91,7 +91,7 @@ def _check_lanes(network: Network, plan: Plan, ledger: Ledger) -> None:
         vehicle = plan.other[vehicles_of(leg.name)]
         lane = (leg.source, leg.target)
         load = flow.sum(axis=2) if "technology" in leg.axes else flow
-        holds = vehicle * network.array("vehicles", "capacity")
+        holds = if_open(network.array("vehicles", "capacity"), vehicle)
         ledger.at_most(f"one vehicle on an open {leg.name} lane", vehicle.sum(axis=2), network.is_open(leg), lane)
         ledger.capacity(("vehicles", "capacity"), load, holds.sum(axis=2, keepdims=True), (*lane, "scenario"))
         frame = tidy(

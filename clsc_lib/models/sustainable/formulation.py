@@ -134,7 +134,7 @@ def add_sites(problem: NetworkProblem) -> None:
 def open_capacity(problem: NetworkProblem, role: str) -> Any:
     """Each site's capacity if it is open, in any scenario."""
     is_open = problem.open[role]
-    return problem.network.array(role, "capacity")[..., None] * is_open.reshape((*is_open.shape, 1))
+    return problem.data(role, "capacity")[..., None] * is_open.reshape((*is_open.shape, 1))
 
 
 def limit_count(problem: NetworkProblem, role: str) -> None:
@@ -151,7 +151,7 @@ def limit_count(problem: NetworkProblem, role: str) -> None:
 def add_vehicles(problem: NetworkProblem) -> None:
     """The paper writes these two rules out for each of the ten legs."""
     network = problem.network
-    holds = network.array("vehicles", "capacity")
+    holds = problem.data("vehicles", "capacity")
     scenarios = len(network.sets["scenario"])
     for leg in LEGS:
         flow = problem.flows[leg.name]

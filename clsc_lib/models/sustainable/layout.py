@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...formulation.network_problem import ENDLESS
 from ...network import Network
 from .decoder import ROLES, STEPS, Layout
 
@@ -31,7 +32,7 @@ def lay_out(network: Network, fleet: np.ndarray) -> Layout:
     most = {role: min(settings.get(f"max_{role}", np.inf), len(network.sets[role])) for role in ROLES}
 
     # A site has one lane to each open partner, and so can use no more capacity than those lanes carry.
-    holds = data("vehicles", "capacity")[fleet]
+    holds = np.minimum(data("vehicles", "capacity")[fleet], ENDLESS)
     reach = {
         "distribution": holds[-1] * most["plants"],
         "collection": min(holds[-1] * most[role] / shares[leg] for leg, role in ONWARD.items() if shares[leg]),
@@ -42,7 +43,7 @@ def lay_out(network: Network, fleet: np.ndarray) -> Layout:
     merits = []
     for role in ROLES:
         capacity, opening, handling = _site_values(network, role)
-        capacity = np.minimum(capacity, reach.get(role, np.inf))
+        capacity = np.minimum(capacity, reach.get(role, ENDLESS))
         capacities.append(capacity)
         openings.append(opening)
         handlings.append(handling)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ...network import Network
-from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table
+from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, capacity
 
 CANDIDATES = {  # the roles whose sites are opened, and what their capacity and unit values count
     "plants": "shipped",
@@ -34,7 +34,7 @@ def _candidates(role: str, meaning: str, price: str | None) -> Table:
     handled = CANDIDATES[role]
     columns = (
         Column("fixed_cost", "Cost of opening the site", "money"),
-        Column("capacity", f"Most units {handled}", "units"),
+        capacity("capacity", f"Most units {handled}"),
         Column("unit_cost", f"Cost of a unit {handled}", "money/unit", default=0),
         *([_price(price)] if price else []),
         Column("opening_impact", "Environmental impact of opening the site", "impact", default=0),
@@ -112,7 +112,7 @@ SCHEMA = Schema(
             "The vehicles. A lane in use has one, and pays for it once, whatever its load",
             ("vehicle",),
             (
-                Column("capacity", "Most that a lane with this vehicle carries", "units"),
+                capacity("capacity", "Most that a lane with this vehicle carries"),
                 Column("rate", "Cost for each unit of the lane's length", "money/distance"),
                 Column("impact_rate", "Environmental impact for each unit of length", "impact/distance", default=0),
             ),
@@ -135,7 +135,7 @@ SCHEMA = Schema(
             "suppliers",
             "Suppliers, which are always there and take any amount of salvage",
             ("suppliers",),
-            (Column("capacity", "Most that it can supply", "units"), _price("Paid for a unit supplied")),
+            (capacity("capacity", "Most that it can supply"), _price("Paid for a unit supplied")),
             defines=("suppliers",),
         ),
         Table(
@@ -169,4 +169,5 @@ SCHEMA = Schema(
         ),
     ),
     check=_check,
+    charges_by_lane=True,
 )

@@ -17,7 +17,7 @@ from ..table_specs import TableSpec, table_specs
 from .cleaning import clean_table
 from .columns import has_value_columns, name_columns
 from .distances import check_distances
-from .lane_costs import check_lane_costs
+from .lane_costs import check_lane_costs, matrix_specs
 from .sets import check_table, define_sets, has_every_set
 from .settings import read_settings, take_decimal_mark, take_encoding, take_units, with_defaults
 from .size import check_size
@@ -43,7 +43,8 @@ class Contents:
 def examine(schema: Schema, source: Path | Mapping[str, Any], overrides: Mapping[str, Any], log: Log) -> Contents:
     """Read and check everything. The contents can be relied on only if the log holds no error."""
     specs = table_specs(schema)
-    sheets, given, units, override_sheet = read_cells(schema, specs, source, overrides, log)
+    matrices = matrix_specs(schema)
+    sheets, given, units, override_sheet = read_cells(schema, specs | matrices, source, overrides, log, matrices)
     readable = {name: sheet for name, sheet in sheets.items() if sheet is not None}
     sets = define_sets(schema, sheets, log)
     for table in schema.tables:
@@ -51,7 +52,8 @@ def examine(schema: Schema, source: Path | Mapping[str, Any], overrides: Mapping
     fits = check_size(schema, sets, log)
     if fits:
         check_distances(schema, sheets, sets, log)
-        check_lane_costs(schema, sheets, sets, log)
+        if card := check_lane_costs(schema, sheets, sets, log):
+            readable["lane_costs"] = card
     return Contents(
         schema=schema,
         sheets={name: readable[name] for name in specs if name in readable},
@@ -60,7 +62,7 @@ def examine(schema: Schema, source: Path | Mapping[str, Any], overrides: Mapping
         given=given,
         overrides=override_sheet,
         units=units,
-        whole=fits and len(readable) == len(sheets) and has_every_set(schema, sets),
+        whole=fits and all(sheets.values()) and has_every_set(schema, sets),
     )
 
 

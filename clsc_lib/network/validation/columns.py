@@ -54,8 +54,8 @@ def has_value_columns(sheet: Sheet, spec: TableSpec, log: Log) -> bool:
         cause = f"give either x and y, or latitude and longitude; the table has {', '.join(found) or 'none of them'}"
         log.error(sheet.where, cause, sheet.header_row)
         return False
-    (column,) = spec.columns
-    if column.name in sheet.frame:
+    column, *earlier_names = spec.columns
+    if any(each.name in sheet.frame for each in (column, *earlier_names)):
         return True
     log.error(sheet.where, "this column is missing, and it has no default", sheet.header_row, column.name)
     return False

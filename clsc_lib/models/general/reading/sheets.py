@@ -10,11 +10,10 @@ from typing import Any
 import pandas as pd
 
 from ....files.findings import Log, NetworkError
-from ....files.names import match
 from ....files.sheets import Sheet
 from ....network.layers import Layers
 from ....network.schema import Schema
-from ....network.table_specs import TableSpec, table_specs
+from ....network.table_specs import TableSpec, matrix_names, table_specs
 from ....network.validation.checking import Contents, read_cells
 from ....network.validation.distances import warn_of_unused, zero_loops
 from ....network.validation.sets import check_table, define_sets
@@ -57,15 +56,6 @@ class Tables:
         """How a message names a table."""
         sheet = self.contents.sheets.get(table)
         return table if sheet is None else sheet.where
-
-
-def matrix_names(schema: Schema, legs: Iterable[str]) -> dict[str, str]:
-    """The leg of each table that may hold its rate card as a matrix."""
-    names: dict[str, str] = {}
-    for leg in legs:
-        if not match(f"{leg}_costs", [*table_specs(schema), *names]):
-            names[f"{leg}_costs"] = leg
-    return names
 
 
 def read(schema: Schema, origin: Origin, overrides: Mapping[str, Any], log: Log) -> tuple[Contents, Tables | None]:
