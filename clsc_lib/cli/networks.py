@@ -55,6 +55,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 
 def _check(args: argparse.Namespace) -> int:
     from ..network import InputWarning, NetworkError
+    from ..network.lengths import lane_lengths
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
@@ -76,6 +77,7 @@ def _check(args: argparse.Namespace) -> int:
         answer["warnings"] = [asdict(note) for note in notes]
         answer["sets"] = {axis: len(labels) for axis, labels in network.sets.items()} if network else {}
         answer["in_words"] = network.in_words() if network else []
+        answer["lane_lengths"] = [asdict(each) for each in lane_lengths(network)] if network else []
         print(json.dumps(answer), file=args.stdout)
         return BAD_INPUT if failure else 0
     for note in notes:
@@ -83,13 +85,26 @@ def _check(args: argparse.Namespace) -> int:
     if failure:
         raise failure
     assert network is not None
-    for sentence in network.in_words():
-        print(sentence)
+    for line in _understood(network):
+        print(line)
     if notes:
-        print(f"No errors; warnings: {len(notes)}. {network}")
+        print(f"No errors; warnings: {len(notes)}. Read them before you solve this {network.schema.name} network.")
     else:
-        print(f"No errors. {network}")
+        print(f"No errors. This {network.schema.name} network is ready to solve.")
     return 0
+
+
+def _understood(network: Network) -> list[str]:
+    from ..files.names import some
+    from ..network.lengths import lengths_in_words
+    from ..network.sets import site_names
+    from ..network.summary import as_words
+
+    lines = network.in_words() or [f"Read {as_words(network.schema, network.sets)}."]
+    places = network["locations"]["site"]
+    if spare := some(places[~places.isin(site_names(network.schema, network.sets))]):
+        lines.append(f"In locations, but in no role: {spare}.")
+    return lines + lengths_in_words(network)
 
 
 def _template(args: argparse.Namespace) -> int:
@@ -120,6 +135,7 @@ def _summary(function: Callable[[], Network]) -> str:
 
 def _generate(args: argparse.Namespace) -> int:
     from ..api.networks import generate
+    from ..network.summary import as_words
 
     options = {name: _literal(text) for name, text in pairs("--option", args.option)}
     if taken := options.keys() & {"model", "size", "seed"}:
@@ -131,7 +147,7 @@ def _generate(args: argparse.Namespace) -> int:
             raise
         raise InputError(f"The generator cannot use --option {' '.join(args.option)}: {error}") from error
     _write(args, network, network.save)
-    print(f"{args.out} holds {network}")
+    print(f"{args.out} holds a {network.schema.name} network with {as_words(network.schema, network.sets)}.")
     return 0
 
 

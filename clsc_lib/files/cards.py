@@ -20,7 +20,12 @@ def lists_lanes(top: Iterable[Sequence[Any]], columns: Sequence[str]) -> bool:
     for row in rows:
         if len({misspelt(cell, columns) for cell in row[:10]} - {None}) >= 2:
             return True
-    return not any(len(row) > 1 and all(map(is_number, row[1:])) for row in rows[1:])
+    return not any(_are_costs(row[1:]) for row in rows[1:])
+
+
+def _are_costs(cells: Sequence[Any]) -> bool:
+    """A single mark, such as a dash, stands where a matrix has no lane."""
+    return any(map(is_number, cells)) and all(is_number(cell) or len(str(cell).strip()) == 1 for cell in cells)
 
 
 def top_of(frame: pd.DataFrame) -> list[Sequence[Any]]:

@@ -27,7 +27,8 @@ from .summary import as_html, as_text
 from .table_specs import SHARED_TABLES, TableSpec, matrix_names, table_specs
 from .units import Units
 from .validation.checking import Contents, examine
-from .validation.objections import log_objections
+from .validation.doubts import doubt
+from .validation.objections import log_doubts, log_objections, refuse_idle
 
 Source = str | Path | Mapping[str, Any]
 
@@ -58,12 +59,26 @@ class Network:
             source = Path(source).expanduser()
         elif not isinstance(source, Mapping):
             raise InputError(f"A network is a folder, a workbook or a dict of DataFrames, not {type(source).__name__}.")
-        self._read(schema, source, settings, Log())
+        self._read(schema, source, settings, Log(), needs_work=True)
+
+    @classmethod
+    def of_result(cls, schema: Schema, path: Path) -> Network:
+        """A saved result's. It may be a changed copy, or from an earlier release, and have nothing to deliver."""
+        network = cls.__new__(cls, schema)
+        network._read(schema, path, None, Log())  # noqa: SLF001
+        return network
 
     @explaining_memory
     def _read(
-        self, schema: Schema, origin: Path | Mapping[str, Any], settings: Mapping[str, Any] | None, log: Log
+        self,
+        schema: Schema,
+        origin: Path | Mapping[str, Any],
+        settings: Mapping[str, Any] | None,
+        log: Log,
+        doubted: Container[str] | None = None,
+        needs_work: bool = False,
     ) -> None:
+        """Only the `doubted` tables are searched for likely slips: by default, all."""
         contents = self._examine(schema, origin, settings or {}, log)
         if not contents.whole:
             log.close()
@@ -88,6 +103,13 @@ class Network:
             except (ArithmeticError, LookupError, ValueError):
                 if sound:  # it was written for sound tables, and may trip on others
                     raise
+        if not log.errors:
+            doubted = contents.sheets if doubted is None else doubted
+            doubt(contents, doubted, log)
+            if schema.doubts:
+                log_doubts((each for each in schema.doubts(self) if each.table in doubted), contents, log)
+            if needs_work and schema.has_work and not schema.has_work(self):
+                refuse_idle(contents, log)
         tables_at = {sheet.where: name for name, sheet in contents.sheets.items()}
         self._warned = tuple((tables_at.get(finding.where), finding) for finding in log.close())
 
@@ -210,6 +232,10 @@ class Network:
         leg = self._leg(leg)
         return self._cached(("distance", leg.name), lambda: np.where(self.is_open(leg), self._lengths(leg), 0.0))
 
+    def open_lengths(self, leg: str | Leg) -> np.ndarray:
+        """The length of each lane that can be used, or NaN if it needs none and has none."""
+        return self.distance(leg)[self.is_open(leg)]
+
     def lane_cost(self, leg: str | Leg) -> np.ndarray:
         """Rate times distance, or what `lane_costs` says, over (source, target, *further keys). 0 on closed lanes."""
         leg = self._leg(leg)
@@ -320,7 +346,7 @@ class Network:
         """A copy keeps the warnings, but for those about the tables that are `renewed`."""
         changed = object.__new__(type(self))
         unchanged = {f"table {name}" for name, frame in self._tables.items() if tables.get(name) is frame}
-        changed._read(self.schema, tables, settings, Log(warned_of=unchanged | set(self.told)))
+        changed._read(self.schema, tables, settings, Log(warned_of=unchanged | set(self.told)), doubted=renewed)
         changed.source = self.source
         mended = set(self.told) - set(changed.told)
         kept = [

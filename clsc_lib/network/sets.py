@@ -30,3 +30,8 @@ def count_columns(schema: Schema, sets: Sets) -> int:
     for axes in flows + openings + others:
         count += math.prod(len(sets[axis]) for axis in axes if axis in sets)
     return count
+
+
+def site_names(schema: Schema, sets: Sets) -> list[str]:
+    """Of every role, each once."""
+    return list(dict.fromkeys(site for role in schema.roles for site in sets[role.name]))

@@ -18,6 +18,21 @@ def as_text(schema: Schema, sets: Sets) -> str:
     return f"<Network {schema.name}: {sizes}>"
 
 
+def as_words(schema: Schema, sets: Sets) -> str:
+    """As in `plants: 3, customers: 5, products: 2`."""
+    roles = {role.name for role in schema.roles}
+    counts = []
+    for axis, labels in _roles_first(schema, sets).items():
+        name = axis.replace("_", " ") if axis in roles else _plural(axis)
+        if labels:
+            counts.append(f"{name}: {len(labels):,}")
+    return ", ".join(counts)
+
+
+def _plural(key: str) -> str:
+    return f"{key[:-1]}ies" if key.endswith("y") else f"{key}es" if key.endswith("s") else f"{key}s"
+
+
 def as_html(schema: Schema, sets: Sets, settings: Mapping[str, float]) -> str:
     rows = []
     for axis, labels in _roles_first(schema, sets).items():

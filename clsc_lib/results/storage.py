@@ -59,7 +59,7 @@ def opening(path: Path, kind: str, find_schema: FindSchema) -> Iterator[tuple[di
             raise InputError(f"{file} has format version {manifest['version']}, from a later clsc. Upgrade clsc.")
         model = manifest["model"]
         with without_input_warnings():  # the result holds them
-            network = Network(find_schema(model), path / "network") if model else None
+            network = Network.of_result(find_schema(model), path / "network") if model else None
         yield manifest, network
         if not file.is_file() or file.read_text(encoding="utf-8") != text:  # the manifest is the first to be swapped
             raise InputError(f"{path} was written over while it was being read. Open it again.")

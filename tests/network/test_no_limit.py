@@ -62,7 +62,7 @@ def test_a_saved_result_is_audited_priced_and_exported(tmp_path, model):
     network = with_capacity(small(model), math.inf, step=2)
     result = clsc.solve(network, solver="highs", break_ties=False)
     result.save(tmp_path / "out")
-    assert clsc.audit(tmp_path / "out").ok
+    assert clsc.audit(clsc.load_result(tmp_path / "out")) == []
     assert np.isfinite(result.capacities["available"]).all()
 
     values = clsc.marginal_values(result)
@@ -90,7 +90,7 @@ def test_a_search(model):
         clsc.search(with_capacity(small(model), figure), "ga", objective="cost", evaluations=300, seed=1)
         for figure in (math.inf, LARGE)
     )
-    assert found.objectives["cost"] == pytest.approx(wanted.objectives["cost"], rel=1e-6)
+    assert found[0].objectives["cost"] == pytest.approx(wanted[0].objectives["cost"], rel=1e-6)
 
 
 def test_a_diagnosis_blames_the_capacity_that_is_finite():

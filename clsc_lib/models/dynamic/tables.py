@@ -203,4 +203,5 @@ SCHEMA = Schema(
         Column("use_hybrids", "0 drops the saving of hybrids, and nothing else", default=1, high=1, whole=True),
     ),
     check=check,
+    has_work=lambda network: network.array("demand", "demand").any(),
 )

@@ -181,6 +181,10 @@ class GeneralNetwork(Network):
     def lane_cost(self, leg: str | Leg) -> np.ndarray:
         raise InputError("Lanes are sparse here. `expanded('lane_costs')` gives the freight on each.")
 
+    def open_lengths(self, leg: str | Leg) -> np.ndarray:
+        lanes = self.structure.lanes
+        return lanes["distance"][lanes["leg"] == self._leg(leg).name].to_numpy(float)
+
     def _lengths(self, leg: Leg) -> np.ndarray:
         lanes = self.structure.lanes[self.structure.lanes["leg"] == leg.name]
         rows = pd.Index(self.sets[leg.source]).get_indexer(lanes["from"])

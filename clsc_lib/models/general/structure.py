@@ -67,6 +67,12 @@ class Structure:
         return join(self.sizes, self.periods[["period"]])
 
     @property
+    def has_work(self) -> bool:
+        """Whether there is anything to deliver, to collect, to clear from stock or to sell through `disposal`."""
+        sells = (self.disposal["unit_cost"] < 0).any()
+        return bool(len(self.demand) or len(self.returns) or len(self.initial) or sells)
+
+    @property
     def lane_choices(self) -> pd.DataFrame:
         return self.lane_periods[self.lane_periods["is_choice"]]
 

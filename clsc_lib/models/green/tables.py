@@ -1,9 +1,11 @@
 """The tables of `green`."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from ...network import Network
 from ...network.schema import Column, Goal, Leg, Objection, Role, Schema, Table, capacity
 
 FIXED_COST = Column("fixed_cost", "Cost of opening the site", "money")
@@ -19,6 +21,19 @@ def recovery_ratio(returns: np.ndarray) -> np.ndarray:
     """
     is_fine = (returns.max(axis=0) > 0) & (returns.max(axis=0) < 1)
     return np.where(is_fine, FINE_RATIO, returns.sum(axis=0))
+
+
+def doubts(network: Network) -> Iterator[Objection]:
+    excess = network.array("demand", "returns") - network.array("demand", "demand")
+    if (excess > 0).any():
+        market, product = np.argwhere(excess > 0)[0]
+        at = {"site": network.sets["customers"][market], "product": network.sets["product"][product]}
+        cause = (
+            f"{at['site']!r} returns more than it demands. In this model only what is delivered comes back, so the "
+            f"plan delivers {excess[excess > 0].sum():,.10g} units in all that nobody ordered. The model general "
+            "collects without delivering"
+        )
+        yield Objection("demand", cause, "returns", at)
 
 
 SCHEMA = Schema(
@@ -107,6 +122,8 @@ SCHEMA = Schema(
         Column("truck_co2", "CO2 of a truck for each unit of distance", "CO2/distance", default=0),
         Column("truck_load", "Units in a truck", "units", default=100),
     ),
+    doubts=doubts,
+    has_work=lambda network: network.array("demand", "demand").any() or network.array("demand", "returns").any(),
     check=lambda network: (
         [Objection("settings", "a truck must hold more than 0 units", "truck_load")]
         if network.settings["truck_load"] == 0

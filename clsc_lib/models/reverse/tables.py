@@ -2,6 +2,7 @@
 
 import math
 
+from ...network import Network
 from ...network.schema import Column, Goal, Leg, Role, Schema, Table, capacity
 
 # Each kind of centre: the leg that fills it, and what its capacity counts.
@@ -33,6 +34,11 @@ def _centre_tables(kind: str, item: str) -> tuple[Table, Table]:
             (capacity("capacity", f"Most units of the {item} that it can receive"),),
         ),
     )
+
+
+def _has_work(network: Network) -> bool:
+    returns = network.array("demand", "demand") * network.array("demand", "return_share")
+    return bool(returns.any() or network.array("parts", "demand").any())
 
 
 SCHEMA = Schema(
@@ -142,4 +148,5 @@ SCHEMA = Schema(
         Table("transport", "Freight rates for products", ("leg", *PRODUCTS), (RATE,)),
         Table("part_transport", "Freight rates for parts", ("leg", *PARTS), (RATE,)),
     ),
+    has_work=_has_work,
 )

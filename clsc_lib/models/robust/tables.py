@@ -184,4 +184,5 @@ SCHEMA = Schema(
         Column("violate_all", "1 lets every rule be broken at the penalty, as printed", default=0, high=1, whole=True),
     ),
     check=check,
+    has_work=lambda network: network.array("demand", "demand").any() or network.array("demand", "returns").any(),
 )

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...network import Network
 from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, capacity
 
@@ -55,6 +57,14 @@ def _check(network: Network) -> Iterator[Objection]:
             yield Objection(
                 "technologies", "a technology cannot waste all its input", "waste", {"technology": technology}
             )
+
+
+def _doubts(network: Network) -> Iterator[Objection]:
+    for role in CANDIDATES:
+        varies = network.array(role, "variable_jobs") + network.array(role, "variable_lost_days") > 0
+        for site, *_ in np.argwhere(varies & np.isinf(network.array(role, "capacity")))[:1]:
+            cause = "variable jobs and lost days go by the share of the capacity in use, so with inf there are none"
+            yield Objection(role, cause, "capacity", {"site": network.sets[role][site]})
 
 
 LEGS = (
@@ -169,5 +179,7 @@ SCHEMA = Schema(
         ),
     ),
     check=_check,
+    doubts=_doubts,
+    has_work=lambda network: network.array("demand", "demand").any(),
     charges_by_lane=True,
 )

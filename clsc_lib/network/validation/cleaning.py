@@ -16,7 +16,7 @@ from ...files.numbers import NumberReader
 from ...files.sheets import Sheet
 from ...files.writing import unprotect
 from ..schema import Column, Schema
-from ..table_specs import TableSpec
+from ..table_specs import LATITUDE, TableSpec
 
 _HUGE = 1e100  # Gurobi's infinity
 _TOTALS = ("total", "totals", "grand total", "sum")
@@ -79,6 +79,8 @@ def check_range(values: pd.Series, column: Column, where: str, title: str, log: 
     too_high = too_low
     if column.high <= 1 and not column.whole:
         too_high += "; for 40%, write 0.4 or 40%"
+    if column is LATITUDE:
+        too_low = too_high = f"{too_low}. Are latitude and longitude swapped?"
     rules = []
     if not column.infinite:
         rules.append((np.isinf(numbers), "must be a finite number"))

@@ -13,7 +13,7 @@ from ...files.names import suggest
 from ...files.sheets import Sheet
 from ..lane_costs import closed_by, cost_axes, cost_column, key_axes, rows_by_filled_keys, rows_of
 from ..schema import Leg, Schema
-from ..sets import Sets
+from ..sets import Sets, site_names
 from ..table_specs import UNIT_COST, TableSpec, matrix_names, table_specs
 from .sets import has_every_set, why_unlisted
 
@@ -80,7 +80,7 @@ def _check_legs(schema: Schema, sheet: Sheet, sets: Sets, log: Log) -> None:
         legs = [leg.name for leg in schema.legs]
         log.cells(sheet.where, "leg", card.loc[~claimed, "leg"], lambda name: f"unknown leg. {suggest(name, legs)}")
         return
-    sites = list(dict.fromkeys(site for role in schema.roles for site in sets[role.name]))
+    sites = site_names(schema, sets)
     for key in "from", "to":
         strangers = card.loc[~card[key].isin(sites), key].drop_duplicates()
         log.cells(sheet.where, key, strangers, lambda site: f"no role has this site. {suggest(site, sites)}")

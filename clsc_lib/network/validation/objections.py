@@ -31,6 +31,21 @@ def log_objections(objections: Iterable[Objection], contents: Contents, log: Log
             log.error(where, cause, column=objection.column)
 
 
+def log_doubts(doubts: Iterable[Objection], contents: Contents, log: Log) -> None:
+    """Each is a warning, at the first row that it is about."""
+    for each in doubts:
+        sheet = contents.sheets[each.table]
+        rows = _rows_at(sheet.frame, each.at)
+        log.warn(sheet.where, each.cause, rows.index[0] if each.at and len(rows) else None, each.column)
+
+
+def refuse_idle(contents: Contents, log: Log) -> None:
+    """The best plan would be to do nothing, and a table that was misread is the likely cause."""
+    sheet = contents.sheets.get("demand")
+    cause = "there is nothing to deliver or collect: every amount is 0 or left out. Check the names of the columns"
+    log.error("demand" if sheet is None else sheet.where, cause)
+
+
 def _log_at_row(sheets: list[Sheet | None], at: Mapping[str, str], column: str | None, cause: str, log: Log) -> bool:
     """Whether one of the sheets has the row."""
     for sheet in filter(None, sheets):
