@@ -19,7 +19,7 @@ _HOMES = {
     "audit": "api.reports",
     "load_result": "api.reports",
     "answers": "api.reports",
-    "compare": "api.reports",
+    "compare": "api.comparing",
     "marginal_values": "api.reports",
     "write_report": "api.reports",
     "search": "api.searching",

@@ -1,121 +1,159 @@
-"""Two results side by side."""
+"""Any number of results side by side."""
 
 from __future__ import annotations
 
 import html
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from ..briefing.sites import open_in_all, openings
 from ..errors import InputError, NoSolutionError
+from ..network import Network
+from ..network.units import TEXT_SETTINGS
 from ..results.result import Result, number
+
+RESERVED = {"change", "%", "objective", "term", "table", "site"}  # head the other columns
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison:
-    """`objectives` and `breakdown` have a column for each result and the `change` from the first to the second.
+    """`objectives` and `breakdown` have a column for each result, and its change from the first.
 
-    `sites` lists each site that is open in either, and how: with its periods, size, level or technology if it has any.
+    With two results that is `change`, and with more `change: NAME`.
+    `sites` lists each site that is open in any, and how: with its periods, size, level or technology if it has any.
     """
 
     objectives: pd.DataFrame
     breakdown: pd.DataFrame
     sites: pd.DataFrame
     notes: tuple[str, ...] = ()
+    results: Mapping[str, Result] = field(default_factory=dict)  # by name
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.sites.columns)
+
+    @property
+    def open_in_all(self) -> dict[str, list[str]]:
+        """For each table of candidates, the sites that every plan opens, at some time and in some size."""
+        return open_in_all(list(self.results.values())) if self.results else {}
+
+    @property
+    def changed_sites(self) -> pd.DataFrame:
+        return self.sites[self.sites.nunique(axis=1) > 1]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of all the results. One that holds only for some names them."""
+        found = []
+        for text in dict.fromkeys(text for result in self.results.values() for text in result.warnings):
+            names = [name for name, result in self.results.items() if text in result.warnings]
+            found.append(text if names == self.names else f"For {', '.join(names)}: {text}")
+        return tuple(found)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         tables = {name: getattr(self, name).reset_index() for name in ("objectives", "breakdown", "sites")}
         records = {name: json.loads(t.to_json(orient="records", double_precision=15)) for name, t in tables.items()}
-        return records | {"notes": list(self.notes)}
+        lists = {name: list(getattr(self, name)) for name in ("notes", "names", "warnings")}
+        return records | lists | {"open_in_all": self.open_in_all}
 
     def _shown(self) -> dict[str, pd.DataFrame]:
+        changes = list(change_columns(self.names).values())
+
         def in_words(table: pd.DataFrame) -> pd.DataFrame:
-            share = (table["change"] / table.iloc[:, 0].abs()).where(table.iloc[:, 0] != 0)
-            return table.map(number).assign(**{"%": share.map("{:+.2%}".format, na_action="ignore").fillna("")})
+            first = table[self.names[0]]
+            shown = table.map(number)
+            for column in changes:
+                share = (table[column] / first.abs()).where(first != 0)
+                text = share.map("{:+.2%}".format, na_action="ignore").fillna("")
+                shown.insert(list(shown).index(column) + 1, "%", text, allow_duplicates=True)
+            return shown
 
         return {
             "Objectives": in_words(self.objectives),
-            "Sites that differ": self.sites[self.sites.iloc[:, 0] != self.sites.iloc[:, 1]],
-            "Terms that differ": in_words(self.breakdown[self.breakdown["change"] != 0]),
+            "Sites that differ": self.changed_sites,
+            "Terms that differ": in_words(self.breakdown[(self.breakdown[changes] != 0).any(axis=1)]),
         }
+
+    def _remarks(self) -> list[str]:
+        shared = [f"{role}: {', '.join(sites)}" for role, sites in self.open_in_all.items() if sites]
+        warnings = [f"warning: {text}" for text in self.warnings]
+        return [f"Open in all: {'; '.join(shared) or 'none'}", *self.notes, *warnings]
 
     def __repr__(self) -> str:
         parts = [f"{title}\n{t.to_string()}" if len(t) else f"{title}: none" for title, t in self._shown().items()]
-        if self.notes:
-            parts.append("\n".join(self.notes))
-        return "\n\n".join(parts)
+        return "\n\n".join([*parts, "\n".join(self._remarks())])
 
     def _repr_html_(self) -> str:
         parts = [f"<h4>{title}</h4>{t.to_html(border=0) if len(t) else 'None'}" for title, t in self._shown().items()]
-        parts += [f"<p>{html.escape(note)}</p>" for note in self.notes]
+        parts += [f"<p>{html.escape(remark)}</p>" for remark in self._remarks()]
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def side_by_side(first: Result, second: Result, names: tuple[str, str]) -> Comparison:
-    if len(set(names)) != 2 or set(names) & {"change", "%", "objective", "term", "table", "site"}:
-        raise InputError(f"{names!r} cannot head the two columns. Give two different names of your own.")
-    results = dict(zip(names, (first, second), strict=True))
-    models = []
-    for name, result in results.items():
-        if not result.has_plan:
-            raise NoSolutionError(
-                " ".join([f"{name!r} has no plan to compare: it is {result.status}.", *result.diagnosis])
-            )
-        if result.network is None:
-            raise InputError(f"Only plans for networks can be compared, and {name} is not one.")
-        models.append(result.network.schema.name)
-    if models[0] != models[1]:
-        raise InputError(f"One result is of the model {models[0]} and the other of {models[1]}.")
+def change_columns(names: list[str]) -> dict[str, str]:
+    """For each result but the first, the column of its change."""
+    return {name: "change" if len(names) == 2 else f"change: {name}" for name in names[1:]}
 
-    def changes(columns: list[pd.Series]) -> pd.DataFrame:
+
+def can_head(names: list[str]) -> bool:
+    return len(set(names)) == len(names) and not set(names) & {*RESERVED, *change_columns(names).values()}
+
+
+def side_by_side(results: Mapping[str, Result]) -> Comparison:
+    check_comparable(results)
+    names = list(results)
+
+    def with_changes(columns: list[pd.Series]) -> pd.DataFrame:
         table = pd.concat(columns, axis=1, keys=names).fillna(0.0)
-        change = table[names[1]] - table[names[0]]
-        return table.assign(change=change.mask(change.abs() <= 1e-9 * table.abs().max(axis=1), 0.0))
+        noise = 1e-9 * table.abs().max(axis=1)
+        for name, column in change_columns(names).items():
+            change = table[name] - table[names[0]]
+            table[column] = change.mask(change.abs() <= noise, 0.0)
+        return table
 
+    plans = list(results.values())
     notes = [f"{name}: {text}" for name, result in results.items() for text in result.what_if]
     notes += [f"{name} is not proven optimal." for name, result in results.items() if result.status != "optimal"]
-    if first.network and second.network and first.network.digest() != second.network.digest():
-        notes.append("The two were solved on different data or settings.")
-    shared = [objective for objective in first.objectives if objective in second.objectives]
-    for name, result in results.items():
-        notes += [f"Only {name} has the objective {each}." for each in result.objectives if each not in shared]
-    terms = [result.breakdown[result.breakdown["objective"].isin(shared)] for result in (first, second)]
+    if len({result.network.digest() for result in plans if result.network}) > 1:
+        notes.append(f"{'The two' if len(plans) == 2 else 'They'} were solved on different data or settings.")
+    shared = [goal for goal in plans[0].objectives if all(goal in result.objectives for result in plans)]
+    for goal in dict.fromkeys(goal for result in plans for goal in result.objectives if goal not in shared):
+        owners = [name for name, result in results.items() if goal in result.objectives]
+        notes.append(f"Only {', '.join(owners)} {'has' if len(owners) == 1 else 'have'} the objective {goal}.")
+
+    terms = with_changes([result.breakdown.set_index(["objective", "term"])["value"] for result in plans])
+    goals = terms.index.get_level_values("objective")
     return Comparison(
-        changes([pd.Series(result.objectives)[shared].rename_axis("objective") for result in (first, second)]),
-        changes([each.set_index(["objective", "term"])["value"] for each in terms]),
-        pd.concat([openings(first), openings(second)], axis=1, keys=names).fillna("shut").sort_index(),
+        with_changes([pd.Series(result.objectives)[shared].rename_axis("objective") for result in plans]),
+        pd.concat([terms[goals == goal] for goal in shared]),
+        pd.concat([openings(result) for result in plans], axis=1, keys=names).fillna("shut").sort_index(),
         tuple(notes),
+        dict(results),
     )
 
 
-def openings(result: Result) -> pd.Series:
-    """By table and site: "open", with its periods, size, level or technology."""
-    every_period = result.network.sets.get("period", ()) if result.network else ()
-    keys = [key for key in result.sites if key not in ("table", "site", "period")]
-    chosen: dict[tuple[str, str], dict[str, list[str]]] = {}  # for each site, the periods of each way to be open
-    for row in result.sites.to_dict("records"):
-        way = "; ".join(_told(key, [row[key]]) for key in keys if pd.notna(row[key]))
-        periods = chosen.setdefault((row["table"], row["site"]), {}).setdefault(way, [])
-        if pd.notna(row.get("period")):
-            periods.append(row["period"])
-
-    def in_words(way: str, periods: list[str]) -> str:
-        if not periods:
-            return way
-        when = "every period" if len(periods) == len(every_period) > 1 else _told("period", periods)
-        return f"{way} in {when}" if way else when
-
-    texts = []
-    for ways in chosen.values():
-        in_order = sorted(ways.items(), key=lambda way: [every_period.index(period) for period in way[1]])
-        texts.append("; ".join(filter(None, ["open", *(in_words(*way) for way in in_order)])))
-    return pd.Series(texts, pd.MultiIndex.from_tuples(list(chosen), names=["table", "site"]), dtype="str")
+def check_comparable(results: Mapping[str, Result]) -> None:
+    for name, result in results.items():
+        if not result.has_plan:
+            sentence = f"{name!r} has no plan to compare: it is {result.status}."
+            raise NoSolutionError(" ".join([sentence, *result.diagnosis]))
+        if result.network is None:
+            raise InputError(f"Only plans for networks can be compared, and {name} is not one.")
+    check_alike([result.network for result in results.values() if result.network])
 
 
-def _told(key: str, labels: list[str]) -> str:
-    """Such as "level 2", but not "level level2"."""
-    listed = ", ".join(labels)
-    return listed if key in labels[0].lower() else f"{key} {listed}"
+def check_alike(networks: list[Network]) -> None:
+    """Figures are not converted, so those in different units must not stand side by side."""
+    first, *others = dict.fromkeys(network.schema.name for network in networks)
+    if others:
+        raise InputError(f"One result is of the model {first} and the other of {others[0]}.")
+    for setting in TEXT_SETTINGS:
+        named = [network.units.named.get(setting.name) for network in networks]
+        words = list({word.casefold(): word for word in named if word}.values())
+        if len(words) > 1:
+            raise InputError(f"One result's {setting.name} is {words[0]} and another's {words[1]}. Use the same units.")

@@ -1,71 +1,78 @@
-"""What users do with a result: open, audit and compare it, price its capacities, and write its report."""
+"""What users do with a result: open and audit it, price its capacities, and write its report."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from ..analysis import marginals
-from ..analysis.comparison import Comparison, side_by_side
-from ..analysis.saving import saving
+from ..analysis.comparison import Comparison
+from ..briefing import brief
+from ..briefing.answer import Answer
+from ..briefing.capacities import MARGINALS
+from ..briefing.saving import against_baseline, against_today
 from ..errors import InputError, NoSolutionError
 from ..export import folder
 from ..formulation import NetworkProblem
+from ..formulation.plan import to_tables
 from ..memory import explaining_memory
 from ..models import lookup
 from ..network import Network
 from ..results import storage
-from ..results.answer import Answer
 from ..results.audit import disagreements
 from ..results.audit import inspect as inspect_tables
 from ..results.front import Front
 from ..results.loading import read_front, read_result
 from ..results.result import Result
 from ..solving.session import Session, check_time_limit
+from .comparing import Saved, read_baseline, short_names
 from .networks import as_problem, schema_of, standing_network
 from .solving import solve
 
 MARGINAL_SECONDS = 20.0  # for all the marginal values of a report
 TODAY_SECONDS = 60.0  # for the best flows of today's network
 
-
-def compare(
-    first: Result | str | Path, second: Result | str | Path, names: tuple[str, str] = ("first", "second")
-) -> Comparison:
-    """Two results of one model, or their folders, side by side: objectives, their terms, and open sites."""
-
-    def opened(result: Result | str | Path) -> Result:
-        if not isinstance(result, Result | str | Path):
-            raise InputError("Results are compared. Of a front, choose a point: `front[0]`.")
-        return result if isinstance(result, Result) else read_result(Path(result).expanduser(), schema_of)
-
-    return side_by_side(opened(first), opened(second), names)
+Measure = Callable[[Result], Answer]  # what a plan saves
 
 
-def answers(result: Result) -> dict[str, Answer]:
-    """What a report says first, by subject. Each has `sentences` and may have a `table`.
+def answers(result: Result, baseline: Saved | None = None) -> dict[str, Answer]:
+    """What a report says, by subject and in its order. Each has `sentences`, and most have a `table`.
 
-    `general` tells of its `sites`, its `service`, its `returns` and, where sites exist today, of the `saving`.
+    The `saving` is against the `baseline`, a result or its folder, or else against the sites that exist today.
     """
     if not isinstance(result, Result):
         raise InputError("Answers belong to one result. Of a front, choose a point: `front[0]`.")
-    return _answers([result], _network_of(result))[0]
+    network = _network_of(result)
+    return briefing_of(result, _measure(network, result.objective, baseline))
 
 
-def _answers(results: Sequence[Result], network: Network) -> list[dict[str, Answer]]:
-    """Today's network is solved once for all, for what the first was optimised for."""
-    model = lookup(network.schema.name)
-    found = [dict(model.answers(result)) if model.answers else {} for result in results]
-    standing = standing_network(network)
+def _measure(network: Network, objective: str | None, baseline: Saved | None) -> Measure | None:
+    """Today's network is solved once for all the plans of a report, for what the first was optimised for."""
+    if baseline is not None:
+        name = "" if isinstance(baseline, Result) else f"“{short_names([Path(baseline)])[0]}”"
+        return partial(against_baseline, baseline=read_baseline(baseline, network), name=name)
+    find_design = lookup(network.schema.name).design_today
+    plan = find_design(network) if find_design else None
+    design = None if plan is None else Result("feasible", network=network, tables=to_tables(network, plan))
+    standing = network if design else standing_network(network)
     if standing is None:
-        return found
-    objective = next((goal.name for goal in standing.schema.goals if goal.name == results[0].objective), None)
-    today = solve(standing, objective, solver="highs", time_limit=TODAY_SECONDS, progress=False)
-    return [each | {"saving": saving(result, today)} for each, result in zip(found, results, strict=True)]
+        return None
+    objective = next((goal.name for goal in standing.schema.goals if goal.name == objective), None)
+    today = solve(standing, objective, solver="highs", design=design, time_limit=TODAY_SECONDS, progress=False)
+    return partial(against_today, today=today)
+
+
+def briefing_of(result: Result, measure: Measure | None = None, on_front: bool = False) -> dict[str, Answer]:
+    model = lookup(_network_of(result).schema.name)
+    own = dict(model.answers(result)) if model.answers else {}
+    if measure:
+        own["saving"] = measure(result)
+    return brief(result, model.audit, own, on_front)
 
 
 @explaining_memory
@@ -92,18 +99,35 @@ def marginal_values(
 
 @explaining_memory
 def write_report(
-    answer: Result | Front, path: str | Path, *, problem: NetworkProblem | None = None, overwrite: bool = False
+    answer: Result | Front | Comparison,
+    path: str | Path,
+    *,
+    problem: NetworkProblem | None = None,
+    overwrite: bool = False,
+    baseline: Saved | None = None,
 ) -> list[Path]:
     """Save a result or a front with its marginal values, and add a page, a workbook and, with latitudes, maps.
 
+    The saving is stated against the `baseline`, a result or its folder, or else against the sites that exist today.
+    A comparison gets a page and a workbook.
     The folder is written whole or not at all, and replaces only an earlier result. If a file of that one was edited
     since, this takes `overwrite=True`. Returns the added files.
     """
-    network = _network_of(answer)
     path = Path(path).expanduser()
+    if isinstance(answer, Comparison):
+        from ..export import comparison  # here, so that nothing else waits for matplotlib
+
+        if baseline is not None:
+            raise InputError("A comparison takes no baseline: it measures against its first result.")
+        folder.check_writable(path)
+        said = {name: briefing_of(result) for name, result in answer.results.items()}
+        return comparison.write(answer, said, path, overwrite)
+    network = _network_of(answer)
     front_tables = answer.tables if isinstance(answer, Front) else None
     traded = answer.senses if isinstance(answer, Front) else None
-    folder.check(path, network, lookup(network.schema.name).audit, front_tables, overwrite)
+    inputs = [Path(baseline).expanduser()] if isinstance(baseline, str | Path) else []
+    folder.check(path, network, lookup(network.schema.name).audit, front_tables, overwrite, inputs)
+    measure = _measure(network, (answer[0] if isinstance(answer, Front) else answer).objective, baseline)
     with as_problem(problem or network) as built:
         session = Session(built, "highs", progress=False)
         control = session.control.within(MARGINAL_SECONDS)
@@ -112,7 +136,7 @@ def write_report(
             with suppress(NoSolutionError):  # the report matters more than this one table
                 if not control.stopped:
                     table = marginals.marginal_values(session, result, None, control, traded)
-                    return replace(result, tables=result.tables | {folder.MARGINALS: table})
+                    return replace(result, tables=result.tables | {MARGINALS: table})
             note = "The report has no marginal values for this plan. `marginal_values` has no time limit."
             return replace(result, warnings=(*result.warnings, note))
 
@@ -121,7 +145,8 @@ def write_report(
         else:
             answer = replace(answer, results=tuple(priced(result) for result in answer))
     results = answer.results if isinstance(answer, Front) else [answer]
-    return folder.write(answer, _answers(results, network), path, overwrite)
+    briefings = [briefing_of(result, measure, isinstance(answer, Front)) for result in results]
+    return folder.write(answer, briefings, path, overwrite)
 
 
 def _network_of(answer: Result | Front) -> Network:

@@ -31,6 +31,9 @@ def add_network(parser: argparse.ArgumentParser) -> None:
 def add_out(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="write a report, a workbook and tables here")
     parser.add_argument("--force", action="store_true", help="replace an earlier result in DIR even if it was edited")
+    parser.add_argument(
+        "--baseline", type=Path, metavar="RESULT_DIR", help="the report states the saving against this result"
+    )
 
 
 def pairs(flag: str, texts: list[str]) -> list[tuple[str, str]]:

@@ -5,7 +5,7 @@ import json
 import sys
 from typing import Any
 
-from ..errors import ClscError
+from ..errors import ClscError, InputError
 from .status import NO_SOLUTION
 
 
@@ -19,12 +19,17 @@ def show(args: argparse.Namespace, answer: Any) -> None:
 
 def check_out(args: argparse.Namespace, network: Any, front_tables: tuple[str, ...] | None) -> None:
     """A bad --out must be known before a long solve."""
+    if args.baseline and not args.out:
+        raise InputError("--baseline is for the report. Add --out DIR, or see `clsc compare`.")
     if args.out:
+        from ..api.comparing import read_baseline
         from ..export.folder import check
         from ..models import lookup
 
-        designs = [args.design] if getattr(args, "design", None) else []
-        check(args.out.expanduser(), network, lookup(args.model).audit, front_tables, args.force, designs)
+        inputs = [each.expanduser() for each in (getattr(args, "design", None), args.baseline) if each]
+        check(args.out.expanduser(), network, lookup(args.model).audit, front_tables, args.force, inputs)
+        if args.baseline:
+            read_baseline(args.baseline, network)
 
 
 def finish(args: argparse.Namespace, answer: Any, problem: Any = None) -> int:
@@ -34,7 +39,7 @@ def finish(args: argparse.Namespace, answer: Any, problem: Any = None) -> int:
         from ..api.reports import write_report
 
         try:
-            written = write_report(answer, args.out, problem=problem, overwrite=args.force)
+            written = write_report(answer, args.out, problem=problem, overwrite=args.force, baseline=args.baseline)
         except (ClscError, OSError):
             print(answer, file=sys.stderr)  # it may have taken hours
             raise

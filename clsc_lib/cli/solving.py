@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +35,12 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     pareto.add_argument(*abbreviations, dest="objective", help=argparse.SUPPRESS)
     pareto.set_defaults(handler=_pareto)
 
-    compare = commands.add_parser("compare", help="show two saved results side by side")
-    for name in ("first", "second"):
-        compare.add_argument(name, type=Path, metavar=name.upper(), help="a result's folder, or FRONT/points/N")
+    compare = commands.add_parser("compare", help="set saved results side by side")
+    compare.add_argument("first", type=Path, metavar="DIR", help="a result's folder, or FRONT/points/N")
+    compare.add_argument("others", type=Path, metavar="DIR", nargs="+", help="those to measure against the first")
+    compare.add_argument("--names", type=_names, metavar="NAME,NAME", help="what to call them (default: the folders')")
+    compare.add_argument("--out", type=Path, metavar="DIR", help="write a page and a workbook here")
+    compare.add_argument("--force", action="store_true", help="replace an earlier comparison even if it was edited")
     add_json(compare)
     compare.set_defaults(handler=_compare)
 
@@ -128,13 +132,17 @@ def _pareto(args: argparse.Namespace) -> int:
 
 
 def _compare(args: argparse.Namespace) -> int:
-    from ..api.reports import compare
+    from ..api.comparing import compare
+    from ..api.reports import write_report
 
-    names = (str(args.first), str(args.second))
-    fit_as_headers = names[0] != names[1] and max(map(len, names)) <= 30
-    if fit_as_headers and not args.json:
-        comparison = compare(args.first, args.second, names)
-    else:
-        comparison = compare(args.first, args.second)
+    folders = [args.first, *args.others]
+    comparison = compare(folders, names=args.names)
+    written = write_report(comparison, args.out, overwrite=args.force) if args.out else []
+    if args.json and len(folders) == 2 and not args.names:  # then the keys are `first` and `second`
+        comparison = compare(list(comparison.results.values()), names=("first", "second"))
     show(args, comparison)
+    if written:
+        print(f"Wrote {' and '.join(file.name for file in written)} to {args.out}", file=sys.stderr)
+    elif not args.json:
+        print("For a page with maps, and a workbook, add --out DIR.", file=sys.stderr)
     return 0

@@ -9,17 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
+from ..briefing.answer import Answer
+from ..briefing.capacities import MARGINALS
 from ..errors import InputError
 from ..files.swapping import check_movable, recover
 from ..formulation.plan import Plan, to_tables
 from ..network import Network
 from ..results import storage
-from ..results.answer import Answer
 from ..results.audit import Auditor, inspect
 from ..results.front import Front, save_front
 from ..results.overwriting import replaceable
 from ..results.result import Result, save_result
-from .names import GEOJSON, MAP, MARGINALS, PAGE, WORKBOOK
+from .names import GEOJSON, MAP, PAGE, WORKBOOK
 
 
 def check(
@@ -37,19 +38,23 @@ def check(
     storage.refuse_input(path, network)
     for each in inputs:
         if _holds(path, each):
-            raise InputError(f"{path} holds the design that was read, and is not written over. Choose another folder.")
-    nearest = next(folder for folder in (path, *path.resolve().parents) if folder.exists())
-    if not nearest.is_dir():
-        raise InputError(f"{nearest} is a file, and the output is a folder. Choose another name.")
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"There is no permission to write in {nearest}. Choose another folder.")
+            raise InputError(f"{path} holds a result that was read, and is not written over. Choose another folder.")
+    check_writable(path)
     recover(path)
-    if nearest != path or not any(path.iterdir()):
+    if not path.exists() or not any(path.iterdir()):
         return
     if (path / "network").is_file() or (front_tables is not None and (path / "points").is_file()):
         raise InputError(f"{path} holds a file named network or points, where a folder must go. Choose another folder.")
     names = _file_names(path, network, auditor, front_tables)
     check_movable(path, replaceable(path, names, network, overwrite))
+
+
+def check_writable(path: Path) -> None:
+    nearest = next(folder for folder in (path, *path.resolve().parents) if folder.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, and the output is a folder. Choose another name.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"There is no permission to write in {nearest}. Choose another folder.")
 
 
 def _holds(path: Path, result: Path) -> bool:
@@ -94,7 +99,7 @@ def write(answer: Result | Front, answers: Sequence[Mapping[str, Answer]], path:
 
     assert answer.network is not None
     writers: dict[str, Callable[[Result | Front, Path], None]]
-    writers = {PAGE: partial(page.write, answers=answers), WORKBOOK: workbook.write}
+    writers = {PAGE: partial(page.write, answers=answers), WORKBOOK: partial(workbook.write, answers=answers)}
     if _is_geographic(answer.network):
         writers |= {MAP: maps.write_map, GEOJSON: maps.write_geojson}
 

@@ -1,7 +1,8 @@
-"""The names of what a report adds to a saved result."""
+"""The names of what a report adds to a saved result, and of a comparison's files."""
 
 PAGE = "report.html"
 WORKBOOK = "results.xlsx"
 MAP = "map.html"
 GEOJSON = "map.geojson"
-MARGINALS = "marginal_values"  # a table of each result
+COMPARISON_PAGE = "comparison.html"
+COMPARISON_WORKBOOK = "comparison.xlsx"

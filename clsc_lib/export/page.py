@@ -1,116 +1,177 @@
-"""One HTML page that holds its own figures, runs no script and fetches nothing."""
+"""The page of a result or a front, in the order in which a manager asks."""
 
 from __future__ import annotations
 
-import base64
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from importlib import metadata, resources
 from pathlib import Path
-from typing import Any
 
-import jinja2
-import pandas as pd
+import numpy as np
 
 from .. import plots
-from ..analysis.comparison import openings
-from ..plots.style import png
-from ..results.answer import Answer, for_reading
+from ..briefing import DECISION
+from ..briefing.amounts import money_goal
+from ..briefing.answer import Answer
+from ..briefing.costs import about_terms
+from ..briefing.outcome import goals_of, value_of
+from ..briefing.steps import about_points, about_steps
+from ..briefing.words import capital, counted, goal_noun, role_noun, spaced
 from ..results.front import Front
-from ..results.result import Result, number
-from .names import MARGINALS
+from ..results.result import Result
+from .blocks import Block, bullets, fold, image, row_of, section, subsection, table, text, write_page
+from .names import WORKBOOK
 
-MOST_ROWS = 15  # of the tables that are sorted by what matters; the workbook has them all
+Answers = Mapping[str, Answer]
+
+MOST_ROWS = 3000  # of a table; the workbook has them all
+MOST_ROWS_OF_A_POINT = 60
+MOST_POINTS = 25  # that are shown in full
 MOST_PERIODS = 12  # with a map each
-TITLES = {
-    "sites": "What opens, grows and closes",
-    "service": "How near the customers are served",
-    "returns": "Where the returns end",
-    "saving": "Against today's network",
-}
+MOST_SENTENCES = 4  # in a paragraph; more become a list
 
 
-def write(answer: Result | Front, path: Path, answers: Sequence[Mapping[str, Answer]]) -> None:
+def write(answer: Result | Front, path: Path, answers: Sequence[Answers]) -> None:
     network = answer.network
     assert network is not None
     if isinstance(answer, Front):
-        front = _front(answer)
-        designs = [_design(result, said, by_period=False) for result, said in zip(answer, answers, strict=True)]
+        blocks = [*_front(answer, answers)]
     else:
-        front = None
-        designs = [_design(answer, answers[0], by_period=True)]
-    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    text = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
-        schema=network.schema,
-        source=network.source.name if network.source else "",
-        sizes=", ".join(f"{role.title.lower()} {len(network.sets[role.name]):,}" for role in network.schema.roles),
-        settings=_table(network.expanded("settings")),
-        digest=network.digest()[:12],
-        version=metadata.version("clsc"),
-        front=front,
-        designs=designs,
-    )
-    path.write_text(text, encoding="utf-8")
+        blocks = [_decision(answers[0], answer.warnings), *_plan(answer, answers[0], is_point=False)]
+    assumptions = answers[0]["assumptions"]
+    blocks.append(section("Assumptions", bullets(assumptions.sentences), table(assumptions)))
+    blocks.append(warnings_section(answer.warnings))
+    source = network.source.name if network.source else ""
+    heading = f"Network design: {source}" if source else "Network design"
+    foot = f"The input, with the digest {network.digest()[:12]}, is saved in the folder network."
+    write_page(path, f"{source or network.schema.name}: network design", heading, blocks, WORKBOOK, foot)
 
 
-def _front(front: Front) -> dict[str, Any]:
-    image = None
+def caution(warnings: Sequence[str]) -> Block | None:
+    """The warnings come last, and nobody should decide without knowing of them."""
+    if not warnings:
+        return None
+    return text([f"Before deciding, read the {counted(len(warnings), 'warning')} at the end."], "caution")
+
+
+def warnings_section(warnings: Sequence[str]) -> Block:
+    if not warnings:
+        return section("Warnings", text(["There are none."]))
+    return section("Warnings", bullets(warnings), style="warnings")
+
+
+def _decision(answers: Answers, warnings: Sequence[str] = ()) -> Block:
+    sites, *others = [answers[subject].sentences for subject in DECISION if subject in answers]
+    return section("The decision", bullets(sites), *map(text, others), caution(warnings), style="decision")
+
+
+def _front(front: Front, answers: Sequence[Answers]) -> Iterator[Block | None]:
+    points = about_points(front)
+    steps = about_steps(front)
+    prices = text(steps.sentences) if steps and len(front.senses) == 2 else None
+    yield section("The choice", bullets(points.sentences), prices, caution(front.warnings), style="decision")
+    figure = None
     if len(front.senses) > 1:
-        image = _image(partial(plots.front, front), 7.5, 4.5)
-    return {"facts": front.summary(), "image": image, "table": _table(front.table.reset_index())}
+        figure = image("The trade-off between the objectives", partial(plots.front, front, numbered=True), 9, 5.2)
+    yield section("The trade-off", figure, table(points, most=MOST_ROWS))
+    if steps:
+        yield section(
+            "From each plan to the next", None if prices else text(steps.sentences), table(steps, most=MOST_ROWS)
+        )
+
+    shown = np.unique(np.linspace(0, len(front) - 1, MOST_POINTS).round().astype(int))
+    folds = []
+    for point in shown.tolist():
+        result = front[point]
+        values = ", ".join(f"{goal_noun(goal)} {value_of(result, goal)}" for goal in goals_of(result))
+        parts = _decision(answers[point]), *_plan(result, answers[point], is_point=True)
+        folds.append(fold(f"Point {point}: {values}", *parts))
+    notes = ["Open a plan to read it, or to print it."]
+    if len(shown) < len(front):
+        notes.append(f"These are {len(shown)} of the {len(front):,}; {WORKBOOK} has them all.")
+    yield section("Each plan in full", text(notes, "aside"), *folds)
 
 
-def _design(result: Result, answers: Mapping[str, Answer], by_period: bool) -> dict[str, Any]:
+def _plan(result: Result, answers: Answers, is_point: bool) -> Iterator[Block | None]:
+    most = MOST_ROWS_OF_A_POINT if is_point else MOST_ROWS
+
+    def of(subject: str, bars: str | None = None) -> list[Block | None]:
+        answer = answers[subject]
+        return [_sentences(answer), table(answer, bars, most)]
+
+    def about(title: str, subject: str, bars: str | None = None) -> Block | None:
+        return section(title, *of(subject, bars)) if subject in answers else None
+
+    yield section("Map", _map(result, "The open and shut sites, and the flows between them", 10, 6.6))
+    kinds = subsection("By kind", *of("cost by kind", "amount"))
+    sites = subsection("By site", *of("cost by site", "total")) if "cost by site" in answers else None
+    yield section("Where the money goes", kinds, sites, *_against(answers), *_other_objectives(result))
+    yield about("Use of each site", "use", "use")
+    yield section("Who serves whom", _sentences(answers["lanes"]), *_legs(result, answers["lanes"], most))
+    yield about("Service by distance", "service", "share")
+    yield about("Where the returns end up", "returns", "share")
+    yield _timeline(result, answers["sites"], is_point)
+    if "scenarios" in answers:
+        assert answers["scenarios"].table is not None
+        yield about("The spread over scenarios", "scenarios", answers["scenarios"].table.columns[2])
+    yield about("The limits that bind", "limits")
+    usual = {*DECISION, "cost by kind", "cost by site", "use", "lanes", "service", "returns", "scenarios", "limits"}
+    for subject in answers:
+        if subject not in usual | {"assumptions"}:  # of a user's own model
+            yield about(capital(subject), subject)
+
+
+def _sentences(answer: Answer) -> Block | None:
+    return bullets(answer.sentences) if len(answer.sentences) > MOST_SENTENCES else text(answer.sentences)
+
+
+def _against(answers: Answers) -> Iterator[Block]:
+    saving = answers.get("saving")
+    if saving and saving.table is not None:
+        yield subsection("Against today" if "today" in saving.table else "Against the baseline", table(saving))
+
+
+def _other_objectives(result: Result) -> Iterator[Block]:
+    assert result.network is not None
+    for goal in result.network.schema.goals:
+        if goal != money_goal(result.network) and (terms := table(about_terms(result, goal), "amount")):
+            yield fold(f"{goal.title} by kind: {value_of(result, goal)} in all", terms)
+
+
+def _legs(result: Result, lanes: Answer, most: int) -> Iterator[Block]:
+    network = result.network
+    assert network is not None
+    if lanes.table is None:
+        return
+    legs = {spaced(leg.name): leg for leg in network.schema.legs}
+    for name, rows in lanes.table.groupby("leg", sort=False):
+        leg = legs[str(name)]
+        units = dict(lanes.units)
+        if "unit" in rows:
+            units["load"] = rows["unit"].iloc[0]
+        own = replace(lanes, table=rows.drop(columns=["leg", "unit"], errors="ignore"), units=units)
+        title = f"{capital(str(name))}: {role_noun(network, leg.source)} → {role_noun(network, leg.target)}"
+        yield subsection(title, table(own, "load", most))
+
+
+def _timeline(result: Result, sites: Answer, is_point: bool) -> Block | None:
     assert result.network is not None
     periods = result.network.sets.get("period", ())
-    period_maps = {}
-    if by_period and 1 < len(periods) <= MOST_PERIODS and "period" in result.flows:
-        period_maps = {period: _map(result, period=period) for period in periods}
-    terms = result.breakdown[result.breakdown["value"] != 0].sort_values("value", ascending=False)
-    breakdowns = {}
-    for goal in result.network.schema.goals:
-        heading = f"{goal.title}: {number(result.objectives[goal.name])}"
-        breakdowns[heading] = _bars(terms[terms["objective"] == goal.name])
-    sites = openings(result).rename("how").reset_index()
-    marginals = result.tables.get(MARGINALS)
-    return {
-        "headline": ", ".join(f"{name} {number(value)}" for name, value in result.objectives.items()),
-        "facts": result.summary(),
-        "answers": [_answer(subject, answer) for subject, answer in answers.items()],
-        "map": _map(result),
-        "periods": period_maps,
-        "sites": _table(sites) if (sites["how"] != "open").any() else None,
-        "breakdowns": breakdowns,
-        "capacities": _table(result.capacities.sort_values("utilisation", ascending=False, kind="stable"), MOST_ROWS),
-        "marginals": None if marginals is None else _table(marginals[marginals["marginal_value"] != 0], MOST_ROWS),
-    }
+    if len(periods) < 2:
+        return None
+    figure: Block | None
+    if "timeline" in result.tables and len(result["timeline"]):
+        count = len(result["timeline"].drop_duplicates(["table", "site"]))
+        figure = image("Which sites are open in each period", partial(plots.timeline, result), 9, 1.6 + 0.3 * count)
+    else:
+        figure = text(["The same sites are open in every period."])
+    maps = None
+    if not is_point and len(periods) <= MOST_PERIODS and "period" in result.flows:
+        each = [_map(result, f"The map of period {period}", 7, 4.8, period=period) for period in periods]
+        maps = fold("A map of each period", row_of(each))
+    changes = table(sites) if sites.table is not None and "period" in sites.table else None
+    return section("Timeline", figure, changes, maps)
 
 
-def _answer(subject: str, answer: Answer) -> dict[str, Any]:
-    table = None if answer.table is None else _table(answer.table)
-    return {"title": TITLES.get(subject, subject), "sentences": answer.sentences, "table": table}
-
-
-def _bars(terms: pd.DataFrame) -> list[dict[str, Any]]:
-    longest = terms["value"].abs().max()
-    return [
-        {"term": term, "value": number(value), "width": round(100 * abs(value) / longest, 1), "less": value < 0}
-        for term, value in zip(terms["term"], terms["value"], strict=True)
-    ]
-
-
-def _table(frame: pd.DataFrame, most: int | None = None) -> dict[str, Any]:
-    shown = frame.head(most or len(frame)).dropna(axis=1, how="all")
-    return {
-        "columns": [(name.replace("_", " "), pd.api.types.is_numeric_dtype(shown[name])) for name in shown],
-        "rows": for_reading(shown).to_numpy().tolist(),
-        "more": len(frame) - len(shown),
-    }
-
-
-def _map(result: Result, **select: Any) -> str:
-    return _image(partial(plots.map, result, **select), 9, 6)
-
-
-def _image(draw: Callable[..., object], width: float, height: float) -> str:
-    return "data:image/png;base64," + base64.b64encode(png(draw, width, height)).decode()
+def _map(result: Result, description: str, width: float, height: float, **select: str) -> Block:
+    return image(description, partial(plots.map, result, **select), width, height)  # type: ignore[arg-type]

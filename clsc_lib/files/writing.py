@@ -9,7 +9,7 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,9 @@ from ..errors import InputError
 # apostrophes there gets one more, so that taking one off always gives back what was written.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SHEET_ROWS = 1_048_576
+_WIDEST = 90  # characters in a column
+
+Formats = Mapping[str, Sequence[str] | str]  # by column: Excel's number format, or one for each row
 
 
 @contextmanager
@@ -131,8 +134,13 @@ def _as_values(cells: pd.Series) -> Any:
         return _as_text(cells)
 
 
-def write_workbook(sheets: Mapping[str, pd.DataFrame], path: str | Path) -> None:
-    """Write a sheet for each table, without its index. Text is never a formula, and infinity is the text `inf`."""
+def write_workbook(
+    sheets: Mapping[str, pd.DataFrame], path: str | Path, formats: Mapping[str, Formats] | None = None
+) -> None:
+    """Write a sheet for each table, without its index. Text is never a formula, and infinity is the text `inf`.
+
+    A sheet with `formats` is for reading: it has filters and wrapped text too.
+    """
     from openpyxl import Workbook
 
     for name, frame in sheets.items():
@@ -143,7 +151,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: str | Path) -> None
     try:
         for name, frame in sheets.items():
             title = re.sub(r"[\\/*?:\[\]]", "_", name)[:31]  # as Excel allows
-            _fill(book.create_sheet(title), frame)
+            _fill(book.create_sheet(title), frame, (formats or {}).get(name))
         book.save(packed)
     finally:
         # Each sheet has a temporary file. One that is left open on a full disk prints a traceback when it is collected.
@@ -154,22 +162,61 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: str | Path) -> None
         draft.write_bytes(packed.getvalue())
 
 
-def _fill(sheet: Any, frame: pd.DataFrame) -> None:
-    from openpyxl.styles import Font
+def _fill(sheet: Any, frame: pd.DataFrame, formats: Formats | None) -> None:
+    from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
 
     sheet.freeze_panes = "A2"
     for position, title in enumerate(frame.columns):
-        longest = max(len(str(cell)) for cell in [title, *frame.iloc[:200, position]])
-        letter = get_column_letter(position + 1)
-        sheet.column_dimensions[letter].width = min(max(longest + 3, 10), 90)
+        width = _width(str(title), frame.iloc[:, position], (formats or {}).get(title))
+        sheet.column_dimensions[get_column_letter(position + 1)].width = width
     header = [_text(sheet, str(title)) for title in frame.columns]
     for cell in header:
         cell.font = Font(bold=True)
+        cell.fill = PatternFill("solid", fgColor="E8EEF4")
+    if formats is not None:
+        sheet.auto_filter.ref = f"A1:{get_column_letter(max(len(header), 1))}{len(frame) + 1}"
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_setup.fitToHeight = 0
+        sheet.page_setup.orientation = "landscape"
+        sheet.print_title_rows = "1:1"
     sheet.append(header)
-    for row in frame.itertuples(index=False, name=None):
-        sheet.append([_cell(sheet, value) for value in row])
+    for number, row in enumerate(frame.itertuples(index=False, name=None)):
+        cells = [_cell(sheet, value) for value in row]
+        if formats is not None:
+            cells = [_styled(sheet, *pair, formats, number) for pair in zip(cells, frame.columns, strict=True)]
+        sheet.append(cells)
     sheet.close()
+
+
+def _width(title: str, cells: pd.Series, number_format: Sequence[str] | str | None) -> int:
+    """With room for a filter's button. A number that does not fit would show as ###."""
+    if isinstance(number_format, str):
+        largest = cells.abs().max() if len(cells) else 0
+        longest = len(f"{largest:,.0f}") + len(number_format.removeprefix("#,##0"))
+    else:
+        longest = max((len(str(cell)) for cell in cells.iloc[:2000]), default=0)
+    return min(max(longest + 3, len(title) + 5, 10), _WIDEST)
+
+
+def _styled(sheet: Any, cell: Any, column: str, formats: Formats, row: int) -> Any:
+    from openpyxl.cell import Cell, WriteOnlyCell
+    from openpyxl.styles import Alignment
+
+    is_long = len(str(cell.value if isinstance(cell, Cell) else cell)) > _WIDEST
+    if cell is None or not (is_long or column in formats):
+        return cell
+    if not isinstance(cell, Cell):
+        cell = WriteOnlyCell(sheet, cell)
+    if is_long:
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
+    elif isinstance(number_format := formats[column], str):
+        cell.number_format = number_format
+    else:  # among text, a number is read from the left too
+        cell.number_format = number_format[row]
+        if cell.data_type == "n" and number_format.count("General"):
+            cell.alignment = Alignment(horizontal="left")
+    return cell
 
 
 def _cell(sheet: Any, value: Any) -> Any:

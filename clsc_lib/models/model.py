@@ -9,11 +9,12 @@ from typing import Any
 
 import gurobipy as gp
 
+from ..briefing.answer import Answer
 from ..formulation import NetworkProblem
+from ..formulation.plan import Plan
 from ..formulation.sparse_problem import SparseProblem
 from ..network import Network
 from ..network.schema import Schema
-from ..results.answer import Answer
 from ..results.audit import Auditor
 from ..results.result import Result
 from ..solving.accelerator import Accelerator
@@ -38,7 +39,11 @@ class Model:
     # Further templates, by name.
     starters: Mapping[str, Callable[[], Network]] = field(default_factory=dict)
     today: Callable[[Network], Network | None] | None = None  # the network as it stands, if it has a present state
-    answers: Callable[[Result], Mapping[str, Answer]] | None = None  # by subject: what its report says first
+    # The same as a design to hold, for a model whose tables cannot say that a site must stay.
+    design_today: Callable[[Network], Plan | None] | None = None
+    # The unit of each column of its own result tables, as a schema gives it. An objective's or a term's is known.
+    column_units: Mapping[str, str] = field(default_factory=dict)
+    answers: Callable[[Result], Mapping[str, Answer | None]] | None = None  # by subject, in place of the usual ones
 
 
 class ModelProblem(NetworkProblem):

@@ -202,6 +202,31 @@ class Network:
         leg = self._leg(leg)
         return self._cached(("cost", leg.name), lambda: self._compute_lane_cost(leg))
 
+    # For the rows of a result's tables
+
+    def probabilities(self) -> dict[str, pd.Series]:
+        """For each axis of chance, the probability of each label."""
+        found = {}
+        for table in self.schema.tables:
+            if table.sums_to_one:
+                axis = table.axes[0]
+                found[axis] = pd.Series(self.array(table.name, table.sums_to_one), self.sets[axis])
+        return found
+
+    def weights(self, flows: pd.DataFrame) -> np.ndarray:
+        """What a unit of each flow weighs."""
+        return np.ones(len(flows))
+
+    def lane_lengths(self, lanes: pd.DataFrame) -> np.ndarray:
+        """The distance of each row's `leg`, `from` and `to`. NaN if the data gives none."""
+        lengths = np.full(len(lanes), np.nan)
+        for leg in self.schema.legs:
+            own = (lanes["leg"] == leg.name).to_numpy()
+            rows = pd.Index(self._sets[leg.source]).get_indexer(lanes["from"][own])
+            columns = pd.Index(self._sets[leg.target]).get_indexer(lanes["to"][own])
+            lengths[own] = self._lengths(leg)[rows, columns]
+        return lengths
+
     # Changed copies
 
     def replace(self, **tables: pd.DataFrame | Mapping[str, Any] | None) -> Network:

@@ -15,7 +15,7 @@ TEXT_SETTINGS = tuple(
     for name, meaning in (
         ("currency", "What money is counted in, such as EUR, $ or million rials"),
         ("quantity_unit", "What products are counted in, such as pallets"),
-        ("weight_unit", "What weights are in, such as t. By default the quantity_unit"),
+        ("weight_unit", "What weights are in, such as t, if products have a weight"),
         ("distance_unit", "Such as km. Distances from latitude and longitude are in km, or in miles if you say so"),
         ("co2_unit", "What CO2 is counted in, such as kg or t"),
         ("time_unit", "What delays are counted in, such as hours"),
@@ -42,12 +42,15 @@ class Units:
     named: Mapping[str, str] = field(default_factory=dict)
     is_globe: bool = False
     has_distances: bool = False  # a table of them, which may be in any unit
+    is_weighed: bool = False  # some product's weight is not 1, so weight and quantity differ
 
     @classmethod
     def for_tables(cls, named: Mapping[str, str], tables: Mapping[str, pd.DataFrame]) -> Units:
         is_globe = "locations" in tables and "latitude" in tables["locations"]
         listed = tables["distances"]["distance"] if "distances" in tables else []
-        return cls(dict(named), is_globe, bool(np.isfinite(listed).any()))
+        weights = tables["products"].get("weight") if "products" in tables else None
+        is_weighed = weights is not None and bool((weights.dropna() != 1).any())
+        return cls(dict(named), is_globe, bool(np.isfinite(listed).any()), is_weighed)
 
     def of(self, unit: str) -> str:
         """A schema's unit, such as "money/unit" or "weight*distance", in the user's words. "" if one is not named."""
@@ -60,11 +63,14 @@ class Units:
 
     def _word(self, kind: str) -> str:
         quantity = self.named.get("quantity_unit", "")
+        weight = self.named.get("weight_unit", "")
+        if not self.is_weighed:
+            quantity, weight = quantity or weight, weight or quantity
         words = {
             "money": self.named.get("currency", ""),
             "units": quantity,
             "unit": quantity,
-            "weight": self.named.get("weight_unit", quantity),
+            "weight": weight,
             "distance": self.named.get("distance_unit", "km" if self.is_globe and not self.has_distances else ""),
             "CO2": self.named.get("co2_unit", ""),
             "time": self.named.get("time_unit", ""),

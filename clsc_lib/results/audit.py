@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,16 +12,27 @@ from numpy.typing import ArrayLike
 
 from ..formulation.plan import Axes, Plan, blocks, from_tables, labels_at, largest_amount, stack, tidy
 from ..network import Network
+from ..network.schema import Leg, Role
 from ..solving.outcome import ROUNDING, without_rounding
 
 # Every tolerance is a share, so that an audit is as strict in tonnes as in grams.
 RELATIVE = 1e-6  # of the two sides that are compared
 NOISE = 1e-8  # of the largest amount that a rule compares
 
+# Where a term's amounts arise: along the sites of a role, along the senders and receivers of a leg, or in these cells.
+Place: TypeAlias = Role | Leg | pd.DataFrame
+
 
 def close(a: float, b: float, scale: float = 0.0) -> bool:
     """Whether two sums agree. `scale` is the size of their terms, which may have cancelled."""
     return math.isclose(a, b, rel_tol=RELATIVE, abs_tol=NOISE * scale)
+
+
+class Entry(NamedTuple):
+    objective: str
+    term: str
+    amounts: ArrayLike
+    at: Place | None
 
 
 class Ledger:
@@ -32,6 +44,7 @@ class Ledger:
         self.faults: list[str] = []
         self.warnings: list[str] = []  # what a user should know of a plan that breaks no rule
         self.tables: dict[str, pd.DataFrame] = {}  # a model's own reports, such as `by_period`
+        self.entries: list[Entry] = []
         self._terms: dict[tuple[str, str], float] = {}
         self._capacities: list[pd.DataFrame] = []
 
@@ -80,8 +93,12 @@ class Ledger:
         frame.insert(1, "column", pd.array([data[1]] * len(frame), dtype="str"))
         self._capacities.append(frame.assign(utilisation=frame["used"] / frame["available"]))
 
-    def term(self, objective: str, name: str, amounts: ArrayLike) -> None:
-        """Add the sum of `amounts` to a term. An objective is the sum of its terms, in its natural sign."""
+    def term(self, objective: str, name: str, amounts: ArrayLike, at: Place | None = None) -> None:
+        """Add the sum of `amounts` to a term. An objective is the sum of its terms, in its natural sign.
+
+        `at` is what their first axes run along. With it, a report can give the cost of each site and lane.
+        """
+        self.entries.append(Entry(objective, name, amounts, at))
         self._terms[objective, name] = self._terms.get((objective, name), 0.0) + float(np.sum(amounts))
 
     @property

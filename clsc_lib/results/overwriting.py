@@ -15,7 +15,9 @@ from ..files.writing import fingerprint
 from ..network import Network
 from ..network.saving import mistakable
 
-MANIFESTS = {"result": "result.json", "front": "front.json"}
+MANIFESTS = {"result": "result.json", "front": "front.json", "comparison": "comparison.json"}
+_OF_PLANS = MANIFESTS["result"], MANIFESTS["front"]
+_REPLACES = {"result": _OF_PLANS, "front": _OF_PLANS, "comparison": (MANIFESTS["comparison"],)}
 _NAMED = 5  # edited files in a message; the rest are counted
 
 
@@ -26,12 +28,14 @@ def with_record(manifest: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return recorded | {"checksum": _checksum(recorded)}
 
 
-def replaceable(folder: Path, names: Iterable[str], network: Network | None, overwrite: bool) -> list[str]:
+def replaceable(
+    folder: Path, names: Iterable[str], network: Network | None, overwrite: bool, kind: str = "result"
+) -> list[str]:
     """The files of the earlier result, its manifest first. `names` are the files that are to be written.
 
     Refuses if a file of the user's is in the way or, unless `overwrite`, if an earlier file was edited.
     """
-    manifests = {name: _read(folder / name) for name in MANIFESTS.values() if (folder / name).is_file()}
+    manifests = {name: _read(folder / name) for name in _REPLACES[kind] if (folder / name).is_file()}
     listed = {name: _listed(folder, manifest) for name, manifest in manifests.items()}
     earlier = list(dict.fromkeys([*manifests, *(name for files in listed.values() for name in files)]))
 

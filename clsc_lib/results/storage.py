@@ -44,7 +44,7 @@ def saving(path: Path, kind: str, network: Network | None, manifest: dict[str, A
         (stage.draft / MANIFESTS[kind]).write_text(text + "\n", encoding="utf-8")
         # The old manifest leaves first and the new one arrives last, so a folder that has one is whole.
         arriving = [*whole["files"], MANIFESTS[kind]]
-        stage.swap(replaceable(path, arriving, network, overwrite), arriving)
+        stage.swap(replaceable(path, arriving, network, overwrite, kind), arriving)
 
 
 @contextmanager

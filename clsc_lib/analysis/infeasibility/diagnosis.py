@@ -37,9 +37,10 @@ def explained(
     answer: Answer, session: Session, asked: WhatIf, design: Plan | None, time_limit: float | None, wanted: bool
 ) -> Answer:
     """With the what-ifs that it was solved under and, if it is infeasible, the reason, found in the time left."""
-    if isinstance(answer, Front) and asked.texts:
-        answer = replace(answer, results=tuple(replace(result, what_if=asked.texts) for result in answer))
-    answer = replace(answer, what_if=asked.texts)
+    texts = asked.texts if design is None else (*asked.texts, "the sites of a given design are kept")
+    if isinstance(answer, Front) and texts:
+        answer = replace(answer, results=tuple(replace(result, what_if=texts) for result in answer))
+    answer = replace(answer, what_if=texts)
     if answer.status != "infeasible" or not wanted:
         return answer
     started = time.monotonic()

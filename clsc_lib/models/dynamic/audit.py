@@ -1,5 +1,6 @@
 """Checks a `dynamic` plan, adds up its profit and reports it by period, with no code of the formulation."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from ...formulation.plan import Plan, tidy
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, Place
 from .tables import EXPANSIONS
 
 
@@ -15,10 +16,13 @@ def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
     check_flows(network, plan, ledger)
     check_expansions(plan, ledger)
     check_capacities(network, plan, ledger)
-    cash = cash_flows(network, plan)
-    discount = np.array([1 / (1 + network.settings["interest_rate"]) ** t for t in range(len(cash))])
-    for term, amounts in cash.items():
-        ledger.term("profit", str(term), discount * amounts.to_numpy())
+    periods = network.sets["period"]
+    discount = np.array([1 / (1 + network.settings["interest_rate"]) ** t for t in range(len(periods))])
+    by_term: dict[str, np.ndarray] = {}
+    for term, amounts, at in cash_flows(network, plan):
+        ledger.term("profit", term, discount * amounts, at)
+        by_term[term] = by_term.get(term, 0.0) + amounts.reshape(-1, len(periods)).sum(axis=0)
+    cash = pd.DataFrame(by_term, index=pd.Index(periods, name="period", dtype="str"))
     total = cash.sum(axis=1)
     cash = cash.assign(cash_flow=total, discount_factor=discount, present_value=discount * total)
     ledger.tables["by_period"] = cash.reset_index()
@@ -104,40 +108,38 @@ def check_capacities(network: Network, plan: Plan, ledger: Ledger) -> None:
     expandable_capacity("disposal", flows["disposal"].sum(axis=(0, 2)))
 
 
-def cash_flows(network: Network, plan: Plan) -> pd.DataFrame:
-    """A row for each period and a column for each term, not discounted. Costs are negative."""
+def cash_flows(network: Network, plan: Plan) -> Iterator[tuple[str, np.ndarray, Place | None]]:
+    """Each term's amounts, with the period as their last axis, and not discounted. Costs are negative."""
     data = network.array
-    periods = network.sets["period"]
+    at = network.schema.role
     received = {leg: flow.sum(axis=0) for leg, flow in plan.flows.items()}
-    cash: dict[str, np.ndarray] = {}
 
-    def earn(term: str, amounts: np.ndarray) -> None:
-        cash[term] = cash.get(term, 0.0) + amounts.sum(axis=tuple(range(amounts.ndim - 1)))
-
-    earn("revenue", data("demand", "price") * received["delivery"])
-    earn("hybrid saving", np.zeros(len(periods)))
+    yield "revenue", data("demand", "price") * received["delivery"], None
+    saved = np.zeros_like(plan.open["distribution"])
     collecting = dict(zip(network.sets["collection"], plan.open["collection"], strict=True))
     for n, site in enumerate(network.sets["distribution"]):
         if site in collecting and network.settings["use_hybrids"]:
-            earn("hybrid saving", data("hybrids", "saving")[n] * plan.open["distribution"][n] * collecting[site])
+            saved[n] = data("hybrids", "saving")[n] * plan.open["distribution"][n] * collecting[site]
+    yield "hybrid saving", saved, at("distribution")
     for role, is_open in plan.open.items():
         change = is_open - was_open(network, plan, role)
         levels = plan.other[f"{role}_expanded"]
-        earn("opening", -data(role, "fixed_cost") * (change > 0))
-        earn("closing", -data(role, "closing_cost") * (change < 0))
-        earn("expanding", -data(EXPANSIONS[role], "fixed_cost") * (levels > before(levels)))
-        earn("operating", -data(role, "operating_cost") * is_open)
-    earn("materials", -data("suppliers", "unit_cost") * plan.flows["supply"].sum(axis=1))
-    earn("making", -data("production", "make_cost") * (plan.other["new_units"] + received["recovery"]))
-    earn("holding", -data("production", "holding_cost") * plan.other["plant_stock"])
-    earn("holding", -data("distribution_costs", "holding_cost") * plan.other["distribution_stock"])
-    earn("collecting", -data("collection", "unit_cost") * received["return"].sum(axis=1))
-    earn("recovering", -data("production", "recover_cost") * received["recovery"])
-    earn("refurbishing", -data("products", "refurbish_cost") * received["refurbishing"])
-    earn("disposal", -data("products", "disposal_cost") * received["disposal"])
+        yield "opening", -data(role, "fixed_cost") * (change > 0), at(role)
+        yield "closing", -data(role, "closing_cost") * (change < 0), at(role)
+        yield "expanding", -data(EXPANSIONS[role], "fixed_cost") * (levels > before(levels)), at(role)
+        yield "operating", -data(role, "operating_cost") * is_open, at(role)
+    made = plan.other["new_units"] + received["recovery"]
+    stored = plan.other["distribution_stock"]
+    yield "materials", -data("suppliers", "unit_cost") * plan.flows["supply"].sum(axis=1), at("suppliers")
+    yield "making", -data("production", "make_cost") * made, at("plants")
+    yield "holding", -data("production", "holding_cost") * plan.other["plant_stock"], at("plants")
+    yield "holding", -data("distribution_costs", "holding_cost") * stored, at("distribution")
+    yield "collecting", -data("collection", "unit_cost") * received["return"].sum(axis=1), at("collection")
+    yield "recovering", -data("production", "recover_cost") * received["recovery"], at("plants")
+    yield "refurbishing", -data("products", "refurbish_cost") * received["refurbishing"], at("suppliers")
+    yield "disposal", -data("products", "disposal_cost") * received["disposal"], at("disposal")
     for leg, flow in plan.flows.items():
-        earn(f"transport: {leg}", -network.lane_cost(leg) * flow)
-    return pd.DataFrame(cash, index=pd.Index(periods, name="period", dtype="str"))
+        yield f"transport: {leg}", -network.lane_cost(leg) * flow, network.schema.leg(leg)
 
 
 def timeline(network: Network, plan: Plan, role: str) -> pd.DataFrame:

@@ -10,6 +10,9 @@ from .starters import STARTERS, smallest
 from .tables import SCHEMA
 from .today import today
 
+_AMOUNTS = "demand", "received", "short", "returns", "collected", "left"
+_UNITS = dict.fromkeys(_AMOUNTS, "units") | {"throughput": "weight", "capacity": "weight", "use": "share"}
+
 MODEL = Model(
     SCHEMA,
     formulate,
@@ -19,5 +22,6 @@ MODEL = Model(
     review=review,
     starters=STARTERS,
     today=today,
+    column_units=_UNITS,
     answers=answers,
 )

@@ -192,6 +192,16 @@ class GeneralNetwork(Network):
         lengths[rows, columns] = lanes["distance"].fillna(0)
         return lengths
 
+    def weights(self, flows: pd.DataFrame) -> np.ndarray:
+        weights = as_text(self.structure.products).set_index("product")["weight"]
+        if "product" not in flows:
+            return np.full(len(flows), weights.iloc[0])
+        return weights.reindex(flows["product"]).to_numpy()
+
+    def lane_lengths(self, lanes: pd.DataFrame) -> np.ndarray:
+        known = as_text(self.structure.lanes[[*LANE, "distance"]])
+        return lanes[list(LANE)].merge(known, how="left")["distance"].to_numpy()
+
     # Changed copies
 
     def scale(self, table: str, column: str, factor: float) -> Network:

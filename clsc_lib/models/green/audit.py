@@ -48,13 +48,14 @@ def _check_capacities(network: Network, plan: Plan, sent: Totals, received: Tota
 
 def _add_cost(network: Network, plan: Plan, sent: Totals, received: Totals, ledger: Ledger) -> None:
     data = network.array
+    at = network.schema.role
     for role, is_open in plan.open.items():
-        ledger.term("cost", f"opening {role}", data(role, "fixed_cost") * is_open)
-    ledger.term("cost", "making", data("products", "make_cost") * sent["delivery"])
-    ledger.term("cost", "recovery saving", -data("products", "recovery_saving") * received["recovery"])
-    ledger.term("cost", "disposal", data("products", "disposal_cost") * received["disposal"])
+        ledger.term("cost", f"opening {role}", data(role, "fixed_cost") * is_open, at(role))
+    ledger.term("cost", "making", data("products", "make_cost") * sent["delivery"], at("plants"))
+    ledger.term("cost", "recovery saving", -data("products", "recovery_saving") * received["recovery"], at("plants"))
+    ledger.term("cost", "disposal", data("products", "disposal_cost") * received["disposal"], at("disposal"))
     for leg, flow in plan.flows.items():
-        ledger.term("cost", f"transport: {leg}", network.lane_cost(leg) * flow)
+        ledger.term("cost", f"transport: {leg}", network.lane_cost(leg) * flow, network.schema.leg(leg))
 
 
 def _add_co2(network: Network, plan: Plan, sent: Totals, received: Totals, ledger: Ledger) -> None:

@@ -1,11 +1,13 @@
 """Checks a `reverse` plan and adds up its objectives, with no code of the formulation."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from ...formulation.plan import Plan
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, Place
 
 Totals = dict[str, np.ndarray]  # leg → (site, product or part, scenario)
 
@@ -19,12 +21,18 @@ def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
 
     probability = network.array("scenarios", "probability")
     table = pd.DataFrame({"scenario": pd.array(network.sets["scenario"], dtype="str"), "probability": probability})
-    objectives = {"cost": _costs(network, plan, sent), "delay": _delays(network, plan, sent)}
-    for objective, terms in objectives.items():
-        for name, amounts in terms.items():
-            # An opening is paid once, whatever the probabilities' rounding.
-            ledger.term(objective, name, probability * amounts if np.ndim(amounts) else amounts)
-        table[objective] = sum(terms.values())
+    table["cost"] = 0.0
+    for role, is_open in plan.open.items():  # an opening is paid once, whatever the probabilities' rounding
+        fixed_costs = network.array(role, "fixed_cost") * is_open
+        ledger.term("cost", f"opening {role}", fixed_costs, network.schema.role(role))
+        table["cost"] += fixed_costs.sum()
+    for name, amounts, at in _running_costs(network, plan, sent, received):
+        ledger.term("cost", name, probability * amounts, at)
+        table["cost"] += _per_scenario(amounts)
+    delays = _delays(network, plan, sent)
+    for name, amounts in delays.items():
+        ledger.term("delay", name, probability * amounts)
+    table["delay"] = sum(delays.values())
     ledger.tables["by_scenario"] = table
 
 
@@ -70,23 +78,22 @@ def _check_centres(network: Network, plan: Plan, received: Totals, ledger: Ledge
     centres("disposal", "part", received["disposal"])
 
 
-def _costs(network: Network, plan: Plan, sent: Totals) -> dict[str, np.ndarray]:
-    """Each term in each scenario; an opening is one number."""
+def _running_costs(
+    network: Network, plan: Plan, sent: Totals, received: Totals
+) -> Iterator[tuple[str, np.ndarray, Place | None]]:
+    """Each term's amounts, with the scenario as their last axis."""
     data = network.array
-    terms = {}
-    for kind, is_open in plan.open.items():
-        terms[f"opening {kind}"] = np.sum(data(kind, "fixed_cost") * is_open)
+    at = network.schema.role
     for leg, flow in plan.flows.items():
-        terms[f"transport: {leg}"] = _per_scenario(network.lane_cost(leg) * flow)
-    terms["repairing"] = _per_scenario(data("products", "repair_cost") * sent["resale"])
-    terms["making"] = _per_scenario(data("products", "make_cost") * sent["delivery"])
-    terms["recycling"] = _per_scenario(data("parts", "recycle_cost") * (sent["recovery"] + sent["part_sale"]))
-    terms["disposal"] = _per_scenario(data("parts", "disposal_cost") * sent["disposal"])
-    terms["buying parts"] = _per_scenario(data("parts", "purchase_cost") * sent["supply"])
-    terms["sales of repaired products"] = _per_scenario(-data("products", "repaired_price") * sent["resale"])
-    terms["sales of made products"] = _per_scenario(-data("products", "made_price") * sent["delivery"])
-    terms["sales of parts"] = _per_scenario(-data("parts", "price") * sent["part_sale"])
-    return terms
+        yield f"transport: {leg}", network.lane_cost(leg) * flow, network.schema.leg(leg)
+    yield "repairing", data("products", "repair_cost") * sent["resale"], at("repair")
+    yield "making", data("products", "make_cost") * sent["delivery"], at("plants")
+    yield "recycling", data("parts", "recycle_cost") * (sent["recovery"] + sent["part_sale"]), at("recycling")
+    yield "disposal", data("parts", "disposal_cost") * received["disposal"], at("disposal")
+    yield "buying parts", data("parts", "purchase_cost") * sent["supply"], at("suppliers")
+    yield "sales of repaired products", -data("products", "repaired_price") * sent["resale"], None
+    yield "sales of made products", -data("products", "made_price") * sent["delivery"], None
+    yield "sales of parts", -data("parts", "price") * sent["part_sale"], None
 
 
 def _delays(network: Network, plan: Plan, sent: Totals) -> dict[str, np.ndarray]:

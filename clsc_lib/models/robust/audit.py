@@ -12,9 +12,11 @@ import pandas as pd
 
 from ...formulation.plan import Plan, stack, tidy
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, Place
 from .plan_warnings import warnings_for
 from .tables import WHEN
+
+Terms = dict[str, tuple[np.ndarray, Place | None]]  # each one's amounts, with the scenario as their last axis
 
 
 class Rules:
@@ -53,15 +55,16 @@ def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
     _check(network, plan, rules)
     probability = network.array("scenarios", "probability")
     settings = network.settings
-    opening = {role: float(network.array(role, "fixed_cost") @ is_open) for role, is_open in plan.open.items()}
-    for role, fixed_cost in opening.items():
-        ledger.term("cost", f"opening {role}", fixed_cost)
+    opening = {role: network.array(role, "fixed_cost") * is_open for role, is_open in plan.open.items()}
+    for role, fixed_costs in opening.items():
+        ledger.term("cost", f"opening {role}", fixed_costs, network.schema.role(role))
 
-    def add_up(objective: str, terms: dict[str, np.ndarray], price: float) -> tuple[np.ndarray, np.ndarray]:
+    def add_up(objective: str, terms: Terms, price: float) -> tuple[np.ndarray, np.ndarray]:
         """Enter the terms, the risk and the violations. Returns each scenario's sum, without and with violations."""
-        for name, term in terms.items():
-            ledger.term(objective, name, probability * term)
-        running = np.sum(list(terms.values()), axis=0)
+        running = np.zeros(len(probability))
+        for name, (amounts, at) in terms.items():
+            ledger.term(objective, name, probability * amounts, at)
+            running += amounts.reshape(-1, len(probability)).sum(axis=0)
         weight = settings[f"{objective}_risk"]
         if weight:
             ledger.term(objective, "risk", weight * _risk(running, probability, settings["cvar_level"]))
@@ -81,7 +84,7 @@ def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
         ("scenario",),
         every_row,
         probability=probability,
-        cost=sum(opening.values()) + charged_cost,
+        cost=sum(fixed_costs.sum() for fixed_costs in opening.values()) + charged_cost,
         co2=charged_co2,
         running_cost=running_cost,
         running_co2=running_co2,
@@ -147,23 +150,26 @@ def _check(network: Network, plan: Plan, rules: Rules) -> None:
     ledger.equal("forbidden shortage", shortage * np.isinf(data("demand", "shortage_cost")), 0, (*customer, *WHEN))
 
 
-def _costs(network: Network, plan: Plan) -> dict[str, np.ndarray]:
-    """Each term of the running cost, by scenario."""
+def _costs(network: Network, plan: Plan) -> Terms:
+    """The terms of the running cost."""
     data = network.array
     other = plan.other
-    spent = {
-        "purchases": np.nan_to_num(network.along("supply", "supply", "unit_cost"), posinf=0) * plan.flows["supply"],
-        "making": data("production", "make_cost")[..., None] * other["made"],
-        "remaking": data("production", "remake_cost")[..., None] * other["remade"],
-        "holding": data("production", "holding_cost")[..., None] * other["stock"],
-        "shortage": np.nan_to_num(data("demand", "shortage_cost"), posinf=0) * other["shortage"],
+    plants = network.schema.role("plants")
+    prices = np.nan_to_num(network.along("supply", "supply", "unit_cost"), posinf=0)
+    spent: Terms = {
+        "purchases": (prices * plan.flows["supply"], network.schema.role("suppliers")),
+        "making": (data("production", "make_cost")[..., None] * other["made"], plants),
+        "remaking": (data("production", "remake_cost")[..., None] * other["remade"], plants),
+        "holding": (data("production", "holding_cost")[..., None] * other["stock"], plants),
+        "shortage": (np.nan_to_num(data("demand", "shortage_cost"), posinf=0) * other["shortage"], None),
     }
     for leg, flow in plan.flows.items():
-        spent[f"transport: {leg}"] = network.lane_cost(leg) * flow
-    return {name: data("periods", "price_index") @ _by_period(amounts) for name, amounts in spent.items()}
+        spent[f"transport: {leg}"] = (network.lane_cost(leg) * flow, network.schema.leg(leg))
+    index = data("periods", "price_index")
+    return {name: (np.einsum("...ts,t->...s", amounts, index), at) for name, (amounts, at) in spent.items()}
 
 
-def _emissions(network: Network, plan: Plan) -> dict[str, np.ndarray]:
+def _emissions(network: Network, plan: Plan) -> Terms:
     emitted = {
         "making": network.array("production", "make_co2")[..., None] * plan.other["made"],
         "remaking": network.array("production", "remake_co2")[..., None] * plan.other["remade"],
@@ -171,7 +177,7 @@ def _emissions(network: Network, plan: Plan) -> dict[str, np.ndarray]:
     for leg, flow in plan.flows.items():
         by_distance = network.along(leg, "transport", "co2_rate") * flow
         emitted[f"transport: {leg}"] = np.tensordot(network.distance(leg), by_distance, axes=2)
-    return {name: _by_scenario(amounts) for name, amounts in emitted.items()}
+    return {name: (_by_scenario(amounts), None) for name, amounts in emitted.items()}
 
 
 def _risk(outcomes: np.ndarray, probability: np.ndarray, level: float) -> float:

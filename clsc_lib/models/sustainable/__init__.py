@@ -17,4 +17,6 @@ def encode(network: Network) -> Any:
     return encoding.encode(network)
 
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate, shortcuts=accelerators, encode=encode)
+_UNITS = {"heaviest_load": "units", "capacity": "units"}
+
+MODEL = Model(SCHEMA, formulate, audit, example, generate, shortcuts=accelerators, encode=encode, column_units=_UNITS)

@@ -1,16 +1,23 @@
 """Checks a `sustainable` plan and adds up its objectives, with no code of the formulation."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...formulation.plan import Plan, stack, tidy
 from ...network import Network
-from ...results.audit import Ledger
+from ...results.audit import Ledger, Place
 from .tables import vehicles_of
 
-Term = tuple[str, str, np.ndarray | float]  # objective, name, and its amount in each scenario or in all alike
+
+class Term(NamedTuple):
+    objective: str
+    name: str
+    amounts: np.ndarray
+    at: Place | None = None
+    varies: bool = True  # then the last axis of the amounts is the scenario
 
 
 def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
@@ -36,9 +43,9 @@ def audit(network: Network, plan: Plan, ledger: Ledger) -> None:
         *_lane_terms(network, plan),
         _uncollected_term(network),
     ]
-    for objective, name, amount in terms:
-        ledger.term(objective, name, amount * probability if np.ndim(amount) else amount)
-        totals[objective] += amount
+    for objective, name, amounts, at, varies in terms:
+        ledger.term(objective, name, amounts * probability if varies else amounts, at)
+        totals[objective] += _over_sites(amounts) if varies else amounts.sum()
     scenarios = pd.array(list(network.sets["scenario"]), dtype="str")
     ledger.tables["by_scenario"] = pd.DataFrame({"scenario": scenarios, "probability": probability, **totals})
 
@@ -120,41 +127,44 @@ def _site_terms(network: Network, plan: Plan, handled: dict[str, np.ndarray]) ->
         used = handled[role]
         capacity = data(role, "capacity")[..., None]
         busy = np.divide(used, capacity, out=np.zeros_like(used), where=capacity > 0)
-        running = _over_sites(data(role, "unit_cost")[..., None] * used)
-        yield "cost", f"opening {role}", (data(role, "fixed_cost") * is_open).sum()
-        yield "cost", "handling", data("scenarios", "cost_factor") * running
-        yield "environment", f"opening {role}", (data(role, "opening_impact") * is_open).sum()
-        yield "environment", "handling", _over_sites(data(role, "unit_impact")[..., None] * used)
-        yield "social", "fixed jobs", job * (data(role, "fixed_jobs") * is_open).sum()
-        yield "social", "variable jobs", job * _over_sites(data(role, "variable_jobs")[..., None] * busy)
-        yield "social", "fixed lost days", lost_day * (data(role, "fixed_lost_days") * is_open).sum()
-        yield "social", "variable lost days", lost_day * _over_sites(data(role, "variable_lost_days")[..., None] * busy)
+        at = network.schema.role(role)
+        running = data(role, "unit_cost")[..., None] * used
+        yield Term("cost", f"opening {role}", data(role, "fixed_cost") * is_open, at, varies=False)
+        yield Term("cost", "handling", data("scenarios", "cost_factor") * running, at)
+        yield Term("environment", f"opening {role}", data(role, "opening_impact") * is_open, varies=False)
+        yield Term("environment", "handling", data(role, "unit_impact")[..., None] * used)
+        yield Term("social", "fixed jobs", job * data(role, "fixed_jobs") * is_open, varies=False)
+        yield Term("social", "variable jobs", job * data(role, "variable_jobs")[..., None] * busy)
+        yield Term("social", "fixed lost days", lost_day * data(role, "fixed_lost_days") * is_open, varies=False)
+        yield Term("social", "variable lost days", lost_day * data(role, "variable_lost_days")[..., None] * busy)
 
 
 def _trade_terms(network: Network, sent: dict[str, np.ndarray]) -> Iterator[Term]:
     data = network.array
+    at = network.schema.role
 
-    def paid(price: np.ndarray, amount: np.ndarray) -> np.ndarray:
-        return data("scenarios", "price_factor") * _over_sites(price * amount)
+    def paid(name: str, price: np.ndarray, amount: np.ndarray, place: Place | None = None) -> Term:
+        return Term("cost", name, data("scenarios", "price_factor") * price * amount, place)
 
     sorted_out = sent["remanufacture"] + sent["recycle"] + sent["disposal"]
-    yield "cost", "purchases", paid(data("suppliers", "price")[:, None, None], sent["supply"])
-    yield "cost", "purchases", paid(data("plants", "price")[:, :, None], sent["shipment"])
-    yield "cost", "purchases", paid(data("demand", "price"), sent["return"])
-    yield "cost", "purchases", paid(data("collection", "price")[:, None], sorted_out)
-    yield "cost", "sales", paid(-data("remanufacturing", "price")[:, None], sent["remanufactured"])
-    yield "cost", "sales", paid(-data("recycling", "price")[:, None, None], sent["recycled"])
-    yield "cost", "sales", paid(-data("disposal", "price")[:, None], sent["salvage"])
+    yield paid("purchases", data("suppliers", "price")[:, None, None], sent["supply"], at("suppliers"))
+    yield paid("purchases", data("plants", "price")[:, :, None], sent["shipment"], at("plants"))
+    yield paid("purchases", data("demand", "price"), sent["return"])
+    yield paid("purchases", data("collection", "price")[:, None], sorted_out, at("collection"))
+    yield paid("sales", -data("remanufacturing", "price")[:, None], sent["remanufactured"])
+    yield paid("sales", -data("recycling", "price")[:, None, None], sent["recycled"])
+    yield paid("sales", -data("disposal", "price")[:, None], sent["salvage"])
 
 
 def _lane_terms(network: Network, plan: Plan) -> Iterator[Term]:
     for leg in network.schema.legs:
         vehicle = plan.other[vehicles_of(leg.name)]
         driven = np.einsum("ij,ijk->k", network.distance(leg), vehicle)
-        yield "cost", f"transport: {leg.name}", (network.lane_cost(leg) * vehicle).sum()
-        yield "environment", f"transport: {leg.name}", driven @ network.array("vehicles", "impact_rate")
+        name = f"transport: {leg.name}"
+        yield Term("cost", name, network.lane_cost(leg) * vehicle, leg, varies=False)
+        yield Term("environment", name, driven * network.array("vehicles", "impact_rate"), varies=False)
 
 
 def _uncollected_term(network: Network) -> Term:
     kept = (1 - network.array("demand", "return_rate")) * network.array("demand", "demand")
-    return "environment", "uncollected", network.settings["uncollected_impact"] * kept.sum(axis=0)
+    return Term("environment", "uncollected", network.settings["uncollected_impact"] * kept)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ....briefing.answer import Answer
 from ....formulation.plan import from_tables
-from ....results.answer import Answer
 from ....results.result import Result
 from ..audit.amounts import Amounts
 from ..network import GeneralNetwork
@@ -12,13 +12,12 @@ from .service import about_service
 from .sites import about_sites
 
 
-def answers(result: Result) -> dict[str, Answer]:
+def answers(result: Result) -> dict[str, Answer | None]:
     network = result.network
     assert isinstance(network, GeneralNetwork)
     plan = Amounts(network.structure, from_tables(network, result.tables, on_stray=lambda _: None))
-    found = {
+    return {
         "sites": about_sites(network, plan),
-        "service": about_service(network.structure, plan),
-        "returns": about_returns(network.structure, plan),
+        "service": about_service(network, plan),
+        "returns": about_returns(network, plan),
     }
-    return {subject: answer for subject, answer in found.items() if answer}

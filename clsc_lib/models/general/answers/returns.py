@@ -11,9 +11,11 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from ....briefing.answer import Answer
+from ....briefing.words import SHARE, percent
 from ....network.cells import among, distinct, positions, shifted, totals
-from ....results.answer import Answer
 from ..audit.amounts import Amounts
+from ..network import GeneralNetwork
 from ..structure import CUSTOMERS, SITE, WHEN, Structure, at_receiver, at_sender
 from .weights import expected_weight, missed
 
@@ -22,7 +24,8 @@ LEAK = 1e-12  # at each node, so that a circle with no way out leaves the equati
 DUST = 1e-9  # of the returns
 
 
-def about_returns(data: Structure, plan: Amounts) -> Answer | None:
+def about_returns(network: GeneralNetwork, plan: Amounts) -> Answer | None:
+    data = network.structure
     if not plan.service["returns"].any():
         return None
     returns = expected_weight(data, plan.service, "returns").sum()
@@ -30,16 +33,16 @@ def about_returns(data: Structure, plan: Amounts) -> Answer | None:
     by_product = missed(data, plan.service, "returns", "left")
     sentences = [] if len(by_product) else ["All returns are collected."]
     if left > 0:
-        sentences.append(f"{max(1 - left / returns, 0):.1%} of the returns are collected, by weight.")
+        sentences.append(f"{percent(max(1 - left / returns, 0))} of the returns are collected, by weight.")
     if data.returns["product"].nunique() > 1 or left == 0:
-        sentences += [f"Of {product}, {share:.1%} is left." for product, share in by_product.items()]
+        sentences += [f"Of {product}, {percent(share)} is left." for product, share in by_product.items()]
     if returns == 0:
         return Answer(tuple(sentences))
     ends = pd.concat([_ends(data, plan), pd.DataFrame({"end": ["left with customers"], "weight": [left]})])
     table = ends.groupby("end", as_index=False)[["weight"]].sum()
     table = table[table["weight"] > DUST * returns].sort_values("weight", ascending=False, ignore_index=True)
     table["share"] = table["weight"] / returns
-    return Answer(tuple(sentences), table)
+    return Answer(tuple(sentences), table, {"weight": network.units.of("weight"), "share": SHARE})
 
 
 def _ends(data: Structure, plan: Amounts) -> pd.DataFrame:

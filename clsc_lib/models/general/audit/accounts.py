@@ -85,11 +85,14 @@ class Accounts:
         flows = plan.flows[(plan.flows["from_role"] == CUSTOMERS) | (plan.flows["to_role"] == CUSTOMERS)]
         self._add("distance", "transport: {leg}", flows, flows["quantity"] * flows["distance"])
 
-    def _in_each_scenario(self, charge: Charge) -> np.ndarray:
-        values = charge.cells["value"]
+    def _discounted(self, charge: Charge) -> np.ndarray:
+        values = charge.cells["value"].to_numpy()
         if charge.objective == "cost":
-            values = values * looked_up(charge.cells, self._data.periods, "discount", 1)
-        return totals(self._data.scenarios, charge.cells, values)
+            return values * looked_up(charge.cells, self._data.periods, "discount", 1)
+        return values
+
+    def _in_each_scenario(self, charge: Charge) -> np.ndarray:
+        return totals(self._data.scenarios, charge.cells, self._discounted(charge))
 
     def by_scenario(self) -> pd.DataFrame:
         table = self._data.scenarios.copy()
@@ -108,9 +111,12 @@ class Accounts:
         chances = self._data.scenarios["probability"].to_numpy()
         for charge in self.charges:
             if charge.objective in self._offered:
-                values = self._in_each_scenario(charge)
+                values = self._discounted(charge)
+                if "scenario" in charge.cells:
+                    values = values * looked_up(charge.cells, self._data.scenarios, "probability", 0)
+                is_freight = "leg" in charge.cells and charge.term != "carbon price"
                 ledger.term(
-                    charge.objective, charge.term, chances @ values if "scenario" in charge.cells else values[0]
+                    charge.objective, charge.term, values, charge.cells if charge.at_site or is_freight else None
                 )
         if self._settings["cost_risk"] > 0 and len(chances) > 1:
             costs = self.by_scenario()["cost"].to_numpy()
