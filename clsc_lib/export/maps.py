@@ -35,7 +35,10 @@ def features(result: Result, unwrapped: bool = False) -> list[Feature]:
     def feature(kind: str, coordinates: list[Any], properties: Any) -> Feature:
         return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
-    lanes = map_data.lanes(result, {}).to_dict("records")
+    flows = map_data.lanes(result, {})
+    if map_data.weights(network) is None:
+        flows = flows.drop(columns="weight")
+    lanes = flows.to_dict("records")
     sites = map_data.sites(network, result, {}).to_dict("records")
     lines = [feature("LineString", [at[lane["from"]], at[lane["to"]]], lane) for lane in lanes]
     points = [feature("Point", at[site["site"]], site) for site in sites]

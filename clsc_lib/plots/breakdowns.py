@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ..errors import unknown
 from ..results.result import Result
 from .scales import Scale
-from .style import INK, PALETTE, axes, goal_title, literal, set_title, shortened, spaced, styled
+from .style import INK, PALETTE, axes, goal_title, goal_unit, literal, set_title, shortened, spaced, styled
 
 MOST_BARS = 40
 
@@ -25,7 +25,7 @@ def breakdown(
 ) -> Axes:
     """A bar for each term of an objective that is not 0. By default the objective is the one that was optimised.
 
-    `unit` names what the objective is counted in, such as "kg". Labels have three significant digits, on one scale.
+    `unit`, such as "kg", replaces the network's own. Labels have three significant digits, on one scale.
     """
     terms = result.breakdown
     goals = () if result.network is None else result.network.schema.goals  # one that is 0 may have no term
@@ -38,7 +38,7 @@ def breakdown(
     if len(terms) > MOST_BARS:
         terms = _with_the_small_in_one(terms)
     values = terms["value"].to_numpy()
-    scale = Scale.of(values, unit)
+    scale = Scale.of(values, goal_unit(result.network, objective) if unit is None else unit)
 
     ax = axes(ax, 7, 1.2 + 0.27 * max(len(terms), 2))
     rows = range(len(terms))

@@ -16,9 +16,10 @@ from matplotlib.lines import Line2D
 
 from ..errors import InputError, NoSolutionError, unknown
 from ..results.front import Front
-from .labels import CORNERS_FIRST, Labels
+from .label_places import CORNERS_FIRST, Markers
+from .labels import Labels
 from .scales import Scale
-from .style import GREY, INK, MARKERS, PALETTE, axes, goal_title, literal, set_title, styled
+from .style import GREY, INK, MARKERS, PALETTE, axes, goal_title, goal_unit, literal, set_title, styled
 
 BETTER = {"min": "less is better", "max": "more is better"}
 MOST_DESIGNS = 8  # that a legend tells apart
@@ -36,6 +37,7 @@ def front(
     mark: int | None = None,
     units: Mapping[str, str] | None = None,
     labels: bool = True,
+    numbered: bool = False,
     title: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -43,8 +45,9 @@ def front(
 
     `x` and `y` default to the first two objectives that the front trades off. A third, or the column `colour`,
     colours the points. The title names any further one, as not shown.
-    `mark` rings that point of the first front. `units` names objectives' units, such as `{"co2": "kg"}`.
-    A lone front's points are numbered, unless `labels` is false, and those of one design share a marker.
+    `mark` rings that point of the first front. `units`, such as `{"co2": "kg"}`, replaces the network's own.
+    A lone front of up to 60 points has them numbered, unless `labels` is false, and those of one design share a marker.
+    `numbered` numbers every point of the first front, however many, and leaves the designs to a table.
     Two objectives make a staircase, since a plan on the straight line between two points may not be possible.
     """
     named = dict(fronts) if isinstance(fronts, Mapping) else {"": fronts}
@@ -65,7 +68,9 @@ def front(
 
     def name_axis(axis: Axis, name: str) -> None:
         remark = BETTER[senses[name]] if name in senses else ""
-        Scale.of(everything[name], units.get(name)).label(axis, goal_title(network, name), remark)
+        Scale.of(everything[name], units.get(name, goal_unit(network, name))).label(
+            axis, goal_title(network, name), remark
+        )
 
     ax = axes(ax, 7.5, 4.4)
     ax.margins(0.07)
@@ -81,7 +86,7 @@ def front(
             _draw_stairs(ax, table, x, y, senses.get(x, "min"), shade)
 
     designs = _designs(fronts) if isinstance(fronts, Front) else {}
-    by_design = 1 < len(designs) <= MOST_DESIGNS
+    by_design = 1 < len(designs) <= MOST_DESIGNS and not numbered
     groups = {name: first.iloc[points] for name, points in designs.items()} if by_design else tables
     handles = _draw_points(ax, groups, (x, y, colour), shades, shrink=len(tables) > 1)
     if by_design or isinstance(fronts, Mapping):
@@ -90,11 +95,13 @@ def front(
     if mark is not None:
         point = first.iloc[mark]
         ax.scatter(point[x], point[y], s=260, facecolors="none", edgecolors=INK, linewidths=1.5, zorder=4)
-    if labels and len(tables) == 1 and len(first) <= MOST_NUMBERED:
-        reach = np.full((len(first), 2), 3.5)
+    if numbered or (labels and len(tables) == 1 and len(first) <= MOST_NUMBERED):
+        radii = np.full(len(first), 3.8 if len(first) <= MOST_NUMBERED else 2.4)
         if mark is not None:
-            reach[mark] = 6.5
-        Labels(ax, first[[x, y]].to_numpy(float), reach, [str(n) for n in first.index], CORNERS_FIRST)
+            radii[mark] = 8.5
+        markers = Markers(first[[x, y]].to_numpy(float), radii, np.ones(len(first), bool))
+        legend = ax.get_legend()
+        Labels(ax, markers, [str(n) for n in first.index], CORNERS_FIRST, len(first), [legend] if legend else [])
 
     across = goal_title(network, x)
     if across != x and across[1:].islower():  # a model's "Cost" in mid-sentence, but not its "CO2"

@@ -2,56 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
+from .label_places import SIDES, Board, Markers
 from .style import INK, literal, shortened
 
-SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)])
-CORNERS_FIRST = np.roll(SIDES, 4, axis=0)  # clear of a staircase
-MARKER_WEIGHT = 3  # hiding a marker is as bad as hiding this many avoided spots
+FONT = 8.0
+SMALLEST_FONT = 1.0  # matplotlib's own limit
+LINE = 32  # characters
+FULLEST = 0.45  # the share of a frame that labels can fill
 
 
 class Labels(Artist):
-    """Names beside points, the most important first. One that finds no room is left out.
+    """Names beside points, the most important first.
 
-    `reach` is the half width and half height, in points, of the markers at each place. Places past `names` get none,
-    and a name covers them if it must.
+    The first `needed` are always drawn, in bold: on a leader line if they must be, and smaller if that is not enough.
+    Any other that finds no room beside its point is left out. None covers an artist that it is to keep `clear_of`.
+    Markers past `names` get none.
     """
 
     def __init__(
-        self, ax: Axes, places: np.ndarray, reach: np.ndarray, names: Sequence[str], sides: np.ndarray = SIDES
+        self,
+        ax: Axes,
+        markers: Markers,
+        names: Sequence[str],
+        sides: np.ndarray = SIDES,
+        needed: int = 0,
+        clear_of: Sequence[Artist] = (),
     ) -> None:
         super().__init__()
         self.set_zorder(-1)  # before the texts that it moves
         self.set_in_layout(False)
-        self._places = places
-        self._reach = reach
+        self._markers = markers
         self._sides = sides
+        self._needed = needed
+        self._clear_of = clear_of
         self._avoided = np.zeros((0, 2))
         look: dict[str, Any] = {
             "ha": "center",
             "va": "center",
-            "fontsize": 8,
+            "fontsize": FONT,
             "color": INK,
             "zorder": 6,
             "in_layout": False,
             "bbox": {"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5},
         }
+        written = [*map(_wrapped, names[:needed]), *map(shortened, names[needed:])]
         self._texts = [
-            ax.annotate(literal(shortened(name)), tuple(place), (0, 0), textcoords="offset points", **look)
-            for name, place in zip(names, places, strict=False)
+            ax.annotate(literal(name), tuple(place), (0, 0), textcoords="offset points", **look)
+            for name, place in zip(written, markers.places, strict=False)
         ]
+        for text in self._texts[:needed]:
+            text.set_fontweight("bold")
+        self._leaders = PathPatch(Path(np.zeros((0, 2))), fill=False, ec=INK, lw=0.5, zorder=4.8, gid="leaders")
+        self._leaders.set_in_layout(False)
+        ax.add_artist(self._leaders)
         ax.add_artist(self)
 
-    def move(self, places: np.ndarray, reach: np.ndarray, avoided: np.ndarray) -> None:
+    def move(self, places: np.ndarray, avoided: np.ndarray) -> None:
         """Follow markers that have moved. A name covers one of the `avoided` spots, in points, only if it must."""
-        self._places = places
-        self._reach = reach
+        self._markers = self._markers._replace(places=places)
         self._avoided = avoided
         for text, place in zip(self._texts, places, strict=False):
             text.xy = tuple(place)
@@ -59,23 +77,44 @@ class Labels(Artist):
     def draw(self, renderer: Any) -> None:
         assert self.axes is not None
         point = renderer.points_to_pixels(1.0)
-        centres = self.axes.transData.transform(self._places) / point
+        centres = self.axes.transData.transform(self._markers.places) / point
+        markers = self._markers._replace(places=centres)
         frame = self.axes.bbox.get_points() / point
-        # The boxes that are taken: at first, the markers.
-        count = len(self._texts)
-        middles = centres[:count]
-        halves = self._reach[:count]
-        avoided = np.concatenate([self._avoided, centres[count:].repeat(MARKER_WEIGHT, axis=0)])
-        for text, centre, reach in zip(self._texts, centres, self._reach, strict=False):
-            text.set_visible(True)
-            half = text.get_window_extent(renderer).size / point / 2 + 0.8
-            text.set_visible(False)
-            spots = centre + self._sides * (reach + half + 0.2)
-            covered = np.all(np.abs(avoided - spots[:, None]) < half + 3, axis=2).sum(axis=1)
-            for middle in spots[np.argsort(covered, kind="stable")]:
-                inside = np.all((middle - half >= frame[0]) & (middle + half <= frame[1]))
-                if inside and not np.all(np.abs(middles - middle) < halves + half, axis=1).any():
-                    text.set(position=tuple(middle - centre), visible=True)
-                    middles = np.vstack([middles, middle])
-                    halves = np.vstack([halves, half])
+        obstacles = [artist.get_window_extent(renderer).get_points() / point for artist in self._clear_of]
+        font = FONT
+        while True:
+            halves = self._measure(renderer, font)
+            share = 4 * halves[: self._needed].prod(axis=1).sum() / np.ptp(frame, axis=0).prod()
+            is_last = font == SMALLEST_FONT
+            if share <= FULLEST or is_last:
+                board = Board(frame, markers, halves, self._avoided, obstacles)
+                if board.place(self._needed, self._sides, insist=is_last):
                     break
+            font = max(font * min(0.88, (FULLEST / share) ** 0.5), SMALLEST_FONT)
+            if font < FONT / 2:  # the markers themselves may fill the frame
+                markers = markers._replace(is_firm=np.zeros(len(centres), bool))
+        for n, text in enumerate(self._texts):
+            text.set_visible(n in board.spots)
+            if n in board.spots:
+                text.set_position(tuple(board.spots[n] - centres[n]))
+        ends = self.axes.transData.inverted().transform(board.leaders.reshape(-1, 2) * point)
+        self._leaders.set_path(Path(ends, [Path.MOVETO, Path.LINETO] * len(board.leaders)))
+
+    def _measure(self, renderer: Any, font: float) -> np.ndarray:
+        """Half of each label's width and height in this font, with a margin."""
+        sizes = []
+        for text in self._texts:
+            text.set(visible=True, fontsize=font)
+            sizes.append(text.get_window_extent(renderer).size)
+        return np.reshape(sizes, (-1, 2)) / renderer.points_to_pixels(1.0) / 2 + 0.1 * font
+
+
+def area(names: Iterable[str]) -> float:
+    """About how many square inches these names take."""
+    blocks = [_wrapped(name).split("\n") for name in names]
+    return sum((0.68 * max(map(len, lines)) + 1) * 1.3 * len(lines) for lines in blocks) * (FONT / 72) ** 2
+
+
+def _wrapped(name: str) -> str:
+    """A long name in full, since it may differ from another only at its end."""
+    return name if len(name) <= LINE else textwrap.fill(name, max(LINE - 8, len(name) // 4))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -49,18 +49,49 @@ def probabilities(network: Network) -> dict[str, pd.Series]:
     return found
 
 
+def weights(network: Network) -> pd.Series | None:
+    """What a unit of each product weighs, if the model knows."""
+    for table in network.schema.tables:
+        for column in table.columns:
+            if column.unit == "weight/unit":
+                given = network[table.name].reindex(columns=["product", column.name]).set_index("product")
+                return given[column.name].reindex(network.sets["product"]).astype(float).fillna(column.default)
+    return None
+
+
+def measure(networks: Sequence[Network], chosen: Selection) -> tuple[str, str]:
+    """The column of `lanes` that these networks' maps show, and its unit. Several products add up in weight."""
+    column = "quantity"
+    for network in networks:
+        weight = weights(network)
+        if weight is not None and len(chosen.get("product", weight)) > 1:
+            # Where each weighs 1, which is the default, the count is the plainer word for the same figure.
+            if (weight != 1).any() or (network.units.of("weight") and not network.units.of("units")):
+                column = "weight"
+    if column == "weight":
+        return column, networks[0].units.of("weight") or "units of weight"
+    return column, networks[0].units.of("units") or "units"
+
+
 def lanes(result: Result, chosen: Selection) -> pd.DataFrame:
-    """`leg`, `from`, `to` and `quantity`: expected over scenarios, and summed over all other keys."""
+    """`leg`, `from`, `to`, `quantity` and `weight`: expected over scenarios, and summed over all other keys."""
     assert result.network is not None
     flows = result.flows
     for key, labels in chosen.items():
-        flows = flows[flows[key].isin(labels)]
+        if key in flows:
+            flows = flows[flows[key].isin(labels)]
     for axis, chance in probabilities(result.network).items():
-        labels = chosen.get(axis, list(chance.index))
+        labels = [label for label in chance.index if label in chosen.get(axis, chance.index)]
         if axis in flows and len(labels) > 1:
-            weights = flows[axis].map(chance / chance[labels].sum()).astype(float).fillna(1.0)
-            flows = flows.assign(quantity=flows["quantity"] * weights)
-    totals = flows.groupby(["leg", "from", "to"], sort=False, as_index=False)[["quantity"]].sum()
+            shares = flows[axis].map(chance / chance[labels].sum()).astype(float).fillna(1.0)
+            flows = flows.assign(quantity=flows["quantity"] * shares)
+    weight = weights(result.network)
+    if weight is None:
+        each: Any = 1.0
+    else:
+        each = flows["product"].map(weight).astype(float) if "product" in flows else weight.iloc[0]
+    flows = flows.assign(weight=flows["quantity"] * each)
+    totals = flows.groupby(["leg", "from", "to"], sort=False, as_index=False)[["quantity", "weight"]].sum()
     return totals[totals["quantity"] > 0]
 
 
@@ -94,13 +125,23 @@ def positions(network: Network) -> tuple[pd.DataFrame, str]:
         columns = ["longitude", "latitude"] if geographic else ["x", "y"]
         places = given.reindex(names)[columns].set_axis(["x", "y"], axis=1)
         if places.notna().all(axis=None):
-            if geographic and np.ptp(places["x"] % 360) < np.ptp(places["x"]) - 1:  # astride the date line
+            if geographic and is_astride(places["x"]):
                 places["x"] %= 360
             return places, "geographic" if geographic else "plane"
     lanes = _lanes_by_position(network, names)
     if not (lanes["length"] > 0).any():
         return _in_columns(network).loc[names], "roles"
     return pd.DataFrame(_sketch(network, names, lanes), names, ["x", "y"]), "sketch"
+
+
+def is_astride(longitudes: pd.Series) -> bool:
+    """Whether places lie closer together across the date line than across Greenwich."""
+    return bool(np.ptp(longitudes % 360) < np.ptp(signed(longitudes)) - 1)
+
+
+def signed(longitudes: Any) -> Any:
+    """From -180 to 180."""
+    return longitudes - 360 * (longitudes > 180) + 360 * (longitudes < -180)
 
 
 def shapes(outline: pd.DataFrame, places: pd.DataFrame, kind: str) -> list[np.ndarray]:

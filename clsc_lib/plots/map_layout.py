@@ -17,7 +17,7 @@ from .labels import Labels
 # Distances between markers, in markers' widths.
 CLEAR = 1.25  # so that neither hides the other
 JOINED = 2.7  # so that an arrow shows between them
-FURTHEST = 2.0  # that one is pushed aside: a crowd may overlap, but the map stays true
+FURTHEST = 1.5  # that one is pushed aside: a crowd may overlap, but the map stays true
 WIDEST_RING = 4.0  # its radius
 
 NEIGHBOURS = 6  # that push a marker. All pairs of a dense cluster would be too many.
@@ -28,7 +28,8 @@ HEADS = np.array([7, 6, 5, 8, 4, 9, 3])  # the points of a curve, out of those, 
 class MapLayout(Artist):
     """Moves sites apart until each can be seen, and with them the lanes, links and names that are entered here.
 
-    `sites` has a row for each marker, with its `site`, `x` and `y`. `size` is a marker's width, in points.
+    `sites` has a row for each marker, with its `site`, `state`, `x`, `y` and `width`. That and `size`, the width of a
+    usual marker, are in points.
     """
 
     def __init__(self, ax: Axes, sites: pd.DataFrame, size: float) -> None:
@@ -40,7 +41,7 @@ class MapLayout(Artist):
         self.markers: list[tuple[Line2D, np.ndarray]] = []  # each with its rows of `sites`
         self.links: list[tuple[Any, np.ndarray]] = []
         self.lanes: list[tuple[LineCollection, PolyCollection, np.ndarray, float]] = []  # with their ends and bow
-        self.names: tuple[Labels, list[np.ndarray]] | None = None
+        self.names: tuple[Labels, np.ndarray] | None = None
         self._sites = sites
         ax.add_artist(self)
 
@@ -54,8 +55,11 @@ class MapLayout(Artist):
 
         ends = np.concatenate([np.zeros((0, 2), int), *(lane[2] for lane in self.lanes)])
         centres = self.axes.transData.transform(self.places) / point
-        centres = centres + self.size * _rings(self._sites, ends)
-        centres = self.size * _pushed_apart(centres / self.size, ends)
+        sizes = np.maximum(self._sites["width"].to_numpy(), self.size)
+        centres = centres + _rings(self._sites, sizes, ends)
+        # The open sites are what a map is about, so it is mostly the others that give way.
+        give = np.where(self._sites["state"] == "open", 0.5, 1.0)
+        centres = _pushed_apart(centres, sizes, give, ends)
         for line, rows in self.markers:
             line.set_data(*as_data(centres[rows]).T)
         for patch, rows in self.links:
@@ -68,13 +72,11 @@ class MapLayout(Artist):
             heads.set_verts(list(as_data(triangles)))
             tips.append(triangles.mean(axis=1))
         if self.names is not None:
-            labels, groups = self.names
-            low = np.array([centres[rows].min(axis=0) for rows in groups])
-            high = np.array([centres[rows].max(axis=0) for rows in groups])
-            labels.move(as_data((low + high) / 2), (high - low + 1.15 * self.size) / 2, np.concatenate(tips))
+            labels, rows = self.names
+            labels.move(as_data(centres[rows]), np.concatenate(tips))
 
 
-def _rings(sites: pd.DataFrame, ends: np.ndarray) -> np.ndarray:
+def _rings(sites: pd.DataFrame, sizes: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Offsets that stand the markers of one place in a ring: a wide one, if anything flows between them."""
     together = sites.groupby(["x", "y"])["site"]
     place = together.ngroup().to_numpy()
@@ -82,31 +84,31 @@ def _rings(sites: pd.DataFrame, ends: np.ndarray) -> np.ndarray:
     within = ends[place[ends[:, 0]] == place[ends[:, 1]], 0]
     gap = np.where(np.isin(place, place[within]), JOINED, CLEAR)
     radius = np.where(count > 1, gap / (2 * np.sin(np.pi / np.maximum(count, 2))), 0)
-    radius = np.minimum(radius, WIDEST_RING)
+    radius = np.minimum(radius, WIDEST_RING) * (np.bincount(place, sizes)[place] / count)
     angle = np.pi - 2 * np.pi * together.cumcount().to_numpy() / count
     return radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
 
 
-def _pushed_apart(start: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _pushed_apart(start: np.ndarray, sizes: np.ndarray, give: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Points that are too close push each other away, a little at a time."""
     points = start
     for _ in range(30):
-        distance, other = KDTree(points).query(points, NEIGHBOURS + 1, distance_upper_bound=CLEAR)
+        distance, other = KDTree(points).query(points, NEIGHBOURS + 1, distance_upper_bound=CLEAR * sizes.max())
         one, rank = np.nonzero(np.isfinite(distance))
         near = np.column_stack([one, other[one, rank]])
         near = near[near[:, 0] < near[:, 1]]
         pairs = np.concatenate([near, ends])
-        wanted = np.repeat([CLEAR, JOINED], [len(near), len(ends)])
+        wanted = np.repeat([CLEAR, JOINED], [len(near), len(ends)]) * sizes[pairs].mean(axis=1)
         way = points[pairs[:, 1]] - points[pairs[:, 0]]
         length = np.maximum(np.hypot(*way.T), 1e-9)
         lack = np.maximum(wanted - length, 0)
-        if lack.max(initial=0) < 0.02:
+        if lack.max(initial=0) < 0.15:
             break
         push = 0.3 * way * (lack / length)[:, None]
         moved = points - start
-        np.add.at(moved, pairs[:, 1], push)
-        np.add.at(moved, pairs[:, 0], -push)
-        points = start + moved / np.maximum(np.hypot(*moved.T) / FURTHEST, 1)[:, None]
+        np.add.at(moved, pairs[:, 1], push * give[pairs[:, 1], None])
+        np.add.at(moved, pairs[:, 0], -push * give[pairs[:, 0], None])
+        points = start + moved / np.maximum(np.hypot(*moved.T) / (FURTHEST * give * sizes), 1)[:, None]
     return points
 
 

@@ -117,6 +117,13 @@ def goal_title(network: Network | None, objective: str) -> str:
     return next((goal.title for goal in goals if goal.name == objective), str(objective))
 
 
+def goal_unit(network: Network | None, objective: str) -> str:
+    """In the user's words, or "" if they have not named it."""
+    if network is None:
+        return ""
+    return next((network.units.of(goal.unit) for goal in network.schema.goals if goal.name == objective), "")
+
+
 def spaced(name: str) -> str:
     """A schema's name, such as `part_sale`, as words."""
     return name.replace("_", " ")
