@@ -9,7 +9,7 @@ import pandas as pd
 from ..network import Network
 from ..network.schema import Column
 from .answer import Answer
-from .words import amount, figure, listed, role_noun, spaced
+from .words import amount, capital, figure, in_words, listed, role_noun
 
 
 def about_assumptions(network: Network) -> Answer:
@@ -27,9 +27,17 @@ def about_assumptions(network: Network) -> Answer:
         sentences.append(
             "The data names no currency, so figures are in its own units. The table settings can name them."
         )
-    settings = [each for each in schema.settings if not math.isnan(network.settings[each.name])]
-    rows = [(spaced(each.name), _value(network, each), each.meaning.replace("_", " ")) for each in settings]
+    rows = [
+        (capital(in_words(network, each.name)), _value(network, each), in_words(network, each.meaning))
+        for each in schema.settings
+        if _plays_a_part(each, network.settings[each.name])
+    ]
     return Answer(tuple(sentences), pd.DataFrame(rows, columns=["setting", "value", "meaning"]) if rows else None)
+
+
+def _plays_a_part(setting: Column, value: float) -> bool:
+    is_off = value == setting.default and value in (0, math.inf)
+    return not (is_off or math.isnan(value))
 
 
 def _distances(network: Network) -> list[str]:

@@ -12,7 +12,7 @@ from ..network.table_specs import table_specs
 from .amounts import CUSTOMERS, NOT_PRODUCTS, SITE, Amounts, chances, load_unit
 from .answer import Answer
 from .outcome import goals_of
-from .words import SHARE, amount, counted, goal_noun, listed, percent, role_noun, spaced, told
+from .words import SHARE, amount, counted, goal_noun, in_words, listed, percent, role_noun, spaced, told
 
 MARGINALS = "marginal_values"  # the table that a report adds to a result
 FULL = 1 - 1e-6
@@ -117,8 +117,9 @@ def about_limits(plan: Amounts) -> Answer:
         best = table.iloc[0]
         if best["one more is worth"] > 0:
             what = ", ".join(filter(None, [f"{best['limit']} at {best['where']}", best["for"]]))
+            verb = "lowers" if goal.sense == "min" else "raises"
             gain = amount(best["one more is worth"], unit, 3)
-            sentences.append(f"The most valuable is {what}: one more unit of it improves {goal_noun(goal)} by {gain}.")
+            sentences.append(f"The most valuable is {what}: one more unit of it {verb} {goal_noun(goal)} by {gain}.")
             sentences.append("Each worth is for the first further unit alone, with the same sites and the best flows.")
         elif best["one more is worth"] == 0:
             sentences.append("With these sites, none is worth raising on its own.")
@@ -158,7 +159,7 @@ def _described(network: Network, rows: pd.DataFrame) -> pd.DataFrame:
 def _kind(network: Network, table: str, column: str) -> tuple[str, str, str]:
     """The role, the name and the unit of the capacities in one column."""
     if table == "settings":
-        meaning = limit_column(network, table, column).meaning
+        meaning = in_words(network, limit_column(network, table, column).meaning)
         return "", meaning[:1].lower() + meaning[1:], limit_unit(network, table, column)
     roles = [role.name for role in network.schema.roles]
     role = next((axis for axis in network.schema.table(table).axes if axis in roles), "")

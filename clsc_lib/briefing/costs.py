@@ -12,13 +12,14 @@ from .words import SHARE, amount, goal_noun, listed, percent, role_noun, term_no
 
 
 def about_terms(result: Result, goal: Goal) -> Answer:
-    """A share is of all the terms of its sign, so that earnings do not make costs pass 100%."""
+    """Money is shown as cost, even in a profit. A share is of the positive terms, which earnings would make pass 100%."""
     assert result.network is not None
     terms = result.breakdown[(result.breakdown["objective"] == goal.name) & (result.breakdown["value"] != 0)]
     if terms.empty:
         return Answer((f"Nothing adds to {goal_noun(goal)}.",))
-    values = terms["value"]
-    is_burden = values > 0 if goal.sense == "min" or goal.unit != "money" else values < 0
+    is_profit = goal.unit == "money" and goal.sense == "max"
+    values = -terms["value"] if is_profit else terms["value"]
+    is_burden = values > 0
     shares = values / values.groupby(is_burden).transform("sum")
     order = pd.DataFrame({"burden": is_burden, "share": shares}).sort_values(["burden", "share"], ascending=False).index
     kinds = [term_noun(result.network, term) for term in terms["term"]]
@@ -29,11 +30,11 @@ def about_terms(result: Result, goal: Goal) -> Answer:
     if is_burden.any():
         kind, value, share = table.iloc[0]
         whole = "all that is paid" if goal.unit == "money" else "all"
-        sentences.append(f"The largest part is “{kind}”: {amount(abs(value), unit)}, or {percent(share)} of {whole}.")
+        sentences.append(f"The largest part is “{kind}”: {amount(value, unit)}, or {percent(share)} of {whole}.")
     if goal.unit == "money" and not is_burden.all():
-        paid = amount(abs(values[is_burden].sum()), unit)
+        paid = amount(values[is_burden].sum(), unit)
         sentences.append(
-            f"In all, {paid} is paid and {amount(abs(values[~is_burden].sum()), unit)} is earned or saved."
+            f"In all, {paid} is paid and {amount(abs(values[~is_burden].sum()), unit)} is earned or saved, which shows as negative."
         )
     return Answer(tuple(sentences), table.reset_index(drop=True), {"amount": unit, "share": SHARE})
 

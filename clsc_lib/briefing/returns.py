@@ -29,7 +29,7 @@ def about_returns(plan: Amounts) -> Answer | None:
     unit = network.units.of("weight")
     route, _, share = table.iloc[0]
     sentences = [
-        f"Returns of {amount(collected, unit)} are collected.",
+        f"The returns that are collected come to {amount(collected, unit or 'units')}.",
         f"The largest part, {percent(share)}, ends at {route.rpartition(' → ')[2]}.",
     ]
     if any(map(_carries_parts, loads)):

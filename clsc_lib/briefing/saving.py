@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
 from ..results.audit import close
@@ -11,11 +13,14 @@ from .outcome import gap_in, goals_of, value_of
 from .sites import differences
 from .words import amount, goal_noun, percent
 
+MOST_REASONS = 2
+FOR_THE_ANALYST = re.compile(r": see `shortfalls`| \(\w+\.\w+\)")  # a table that is not shown, or a column's name
+
 
 def against_today(result: Result, today: Result) -> Answer:
     """`today` is what came of solving today's network."""
     if today.status == "infeasible":
-        reasons = [sentence.replace(": see `shortfalls`", "") for sentence in today.diagnosis]  # that is not shown
+        reasons = [FOR_THE_ANALYST.sub("", sentence) for sentence in today.diagnosis[:MOST_REASONS]]
         return Answer(("Today's network has no plan, so there is no saving to state.", *reasons))
     if not today.has_plan:
         return Answer(("There is no saving to state: no plan was found for today's network.",))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -30,7 +31,8 @@ def figure(value: float, digits: int = 4) -> str:
 def amount(value: float, unit: str, digits: int = 4) -> str:
     """Such as "€1,200" or "35.5 km"."""
     if len(unit) == 1 and unicodedata.category(unit) == "Sc":
-        return f"{'-' if value < 0 else ''}{unit}{figure(abs(value), digits)}"
+        cents = re.sub(r"\.\d$", r"\g<0>0", figure(abs(value), digits))
+        return f"{'-' if value < 0 else ''}{unit}{cents}"
     return f"{figure(value, digits)} {unit}".rstrip()
 
 
@@ -106,6 +108,12 @@ def role_noun(network: Network, role: str) -> str:
 
 def goal_noun(goal: Goal) -> str:
     return goal.title if goal.title[1:2].isupper() else goal.title[0].lower() + goal.title[1:]
+
+
+def in_words(network: Network, text: str) -> str:
+    """A schema's own text, with its names spelt as words."""
+    text = re.sub(r"`(\w+)`", lambda name: role_noun(network, name[1]), text)
+    return re.sub(r"\b(co2|cvar)\b", lambda name: {"co2": "CO2", "cvar": "CVaR"}[name[0]], spaced(text))
 
 
 def term_noun(network: Network, term: str) -> str:

@@ -12,7 +12,7 @@ from .. import plots
 from ..analysis.comparison import Comparison, change_columns
 from ..briefing.answer import Answer
 from ..briefing.options import about_choice, about_options, about_service_of, shared_goals, units_of
-from ..briefing.words import capital, role_noun, term_noun
+from ..briefing.words import role_noun, term_noun
 from ..network.schema import Goal
 from ..results import storage
 from .blocks import bullets, fold, image, row_of, section, subsection, table, text, write_page
@@ -96,7 +96,7 @@ def _assumptions(comparison: Comparison, answers: Answers) -> list[str]:
     for name, said in answers.items():
         assumed = said["assumptions"]
         settings = [] if assumed.table is None else assumed.table[["setting", "value"]].to_numpy()
-        own[name] = [*assumed.sentences, *(f"{capital(setting)}: {value}." for setting, value in settings)]
+        own[name] = [*assumed.sentences, *(f"{setting}: {value}." for setting, value in settings)]
     shared = [sentence for sentence in own[comparison.names[0]] if all(sentence in each for each in own.values())]
     return shared + [
         f"For {name}: {each}" for name, sentences in own.items() for each in sentences if each not in shared

@@ -32,7 +32,7 @@ _TONNES = {
     **dict.fromkeys(("g", "gram", "grams"), 1e-6),
     "kt": 1e3,
 }
-_OWN_WORDS = ("jobs", "sites", "runs", "run", "periods", "days")  # which need no naming
+_OWN_WORDS = ("jobs", "sites", "runs", "run", "periods", "days", "material")  # which need no naming
 
 
 @dataclass(frozen=True)

@@ -161,8 +161,8 @@ SCHEMA = Schema(
         Column("recycle_share", "Share that is recycled; the rest is disposed of", "share", default=0, high=1),
         Column("salvage_share", "Share of disposal that goes on to suppliers", "share", default=1, high=1),
         Column("uncollected_impact", "Environmental impact of a unit that never comes back", "impact/unit", default=0),
-        Column("job_weight", "Social worth of a job", "weight", default=0.3),
-        Column("lost_day_weight", "Social harm of a lost working day", "weight", default=0.7),
+        Column("job_weight", "Social worth of a job", "factor", default=0.3),
+        Column("lost_day_weight", "Social harm of a lost working day", "factor", default=0.7),
         *(
             Column(f"max_{role}", f"Most open sites of `{role}`", "sites", default=math.inf, infinite=True, whole=True)
             for role in CANDIDATES
