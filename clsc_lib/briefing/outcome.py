@@ -36,7 +36,9 @@ def about_objectives(result: Result) -> Answer:
     assert result.network is not None
     first, *others = goals_of(result)
     sentences = [f"The plan's {goal_noun(first)} is {value_of(result, first)}{horizon(result.network)}."]
-    sentences += [f"{goal.title}: {value_of(result, goal)}." for goal in others]
+    for goal in others:
+        if goal.unit != "weight*distance" or goal.name == result.objective:  # the answer on service says that better
+            sentences.append(f"{goal.title}: {value_of(result, goal)}.")
     return Answer(tuple(sentences))
 
 

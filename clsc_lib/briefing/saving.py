@@ -21,7 +21,7 @@ def against_today(result: Result, today: Result) -> Answer:
     """`today` is what came of solving today's network."""
     if today.status == "infeasible":
         reasons = [FOR_THE_ANALYST.sub("", sentence) for sentence in today.diagnosis[:MOST_REASONS]]
-        return Answer(("Today's network has no plan, so there is no saving to state.", *reasons))
+        return Answer(("Today's sites alone cannot do all that is asked, so there is no saving to state.", *reasons))
     if not today.has_plan:
         return Answer(("There is no saving to state: no plan was found for today's network.",))
     notes = []

@@ -16,6 +16,7 @@ from ..briefing.answer import Answer
 from ..briefing.words import SHARE
 from ..plots.style import png
 
+DOTS = 150  # to the inch, so that a figure is sharp on paper
 FIRST_ROWS = 20  # of a long table. The rest are folded away
 
 
@@ -57,8 +58,8 @@ def bullets(sentences: Iterable[str]) -> Block | None:
 
 
 def image(description: str, draw: Callable[..., object], width: float, height: float) -> Block:
-    data = base64.b64encode(png(draw, width, height)).decode()
-    return Block("image", description, facts={"data": data})
+    data = base64.b64encode(png(draw, width, height, DOTS)).decode()
+    return Block("image", description, facts={"data": data, "width": round(100 * width)})
 
 
 def table(answer: Answer, bars: str | None = None, most: int | None = None, first: int = FIRST_ROWS) -> Block | None:
@@ -75,7 +76,7 @@ def table(answer: Answer, bars: str | None = None, most: int | None = None, firs
     facts = {
         "columns": list(shown),
         "numeric": [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes],
-        "has_bars": bars in frame,
+        "bars_after": list(frame).index(bars) if bars in frame else None,
         "folded": rows[first:],
         "left_out": len(frame) - len(rows),
     }

@@ -98,11 +98,11 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
     return ax
 
 
-def png(draw: Callable[..., object], width: float, height: float) -> bytes:
+def png(draw: Callable[..., object], width: float, height: float, dpi: int = 100) -> bytes:
     """What `draw(ax=...)` draws. pyplot never sees the figure, so it opens no window and shows in no notebook."""
     image = io.BytesIO()
     with mpl.rc_context(RC | {"savefig.bbox": None}):
-        figure = Figure((width, height), layout=LAYOUT)
+        figure = Figure((width, height), dpi=dpi, layout=LAYOUT)
         draw(ax=figure.subplots())
         figure.savefig(image, format="png", metadata={"Software": None})
     return image.getvalue()
