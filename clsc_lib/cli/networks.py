@@ -112,13 +112,13 @@ def _template(args: argparse.Namespace) -> int:
     from ..network.guide import write_template
 
     model = lookup(args.model)
-    if model.example is None:
+    if model.example is None and model.template is None:
         raise InputError(f"The model {args.model} has no example to make a template from.")
     if args.starter is not None and not model.starters:
         raise InputError(f"The model {args.model} has one template. Leave --starter out.")
     if args.starter is not None and args.starter not in model.starters:
         raise unknown("starter", args.starter, model.starters)
-    make = model.starters.get(args.starter, model.example)
+    make = model.starters.get(args.starter, model.template or model.example)
     example = make()
     _write(args, example, lambda path: write_template(example, path, _summary(make)))
     print(f"{args.out} holds a network that solves as it stands. Its table 'guide' explains each column.")

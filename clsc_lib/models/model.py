@@ -10,11 +10,12 @@ from typing import Any
 import gurobipy as gp
 import numpy as np
 
+from ..briefing.answer import Answer
 from ..formulation import NetworkProblem
+from ..formulation.plan import Plan
 from ..formulation.sparse_problem import SparseProblem
 from ..network import Network
 from ..network.schema import Schema
-from ..results.answer import Answer
 from ..results.audit import Auditor
 from ..results.result import Result
 from ..solving.accelerator import Accelerator
@@ -30,7 +31,7 @@ class Model:
     schema: Schema
     formulate: Callable[..., None]  # (problem, **options): adds the rows and objectives
     audit: Auditor
-    example: Callable[[], Network]  # a small network that solves as it stands: the template
+    example: Callable[[], Network]  # a small network that solves as it stands
     generate: Callable[..., Network] | None = None  # (size, seed, **options)
     # Its accelerators, in order: presolve, cuts, decomposition and primal heuristics.
     shortcuts: Callable[[NetworkProblem], Sequence[Accelerator]] | None = None
@@ -39,7 +40,12 @@ class Model:
     # Further templates, by name.
     starters: Mapping[str, Callable[[], Network]] = field(default_factory=dict)
     today: Callable[[Network], Network | None] | None = None  # the network as it stands, if it has a present state
-    answers: Callable[[Result], Mapping[str, Answer]] | None = None  # by subject: what its report says first
+    # The same as a design to hold, for a model whose tables cannot say that a site must stay.
+    design_today: Callable[[Network], Plan | None] | None = None
+    # The unit of each column of its own result tables, as a schema gives it. An objective's or a term's is known.
+    column_units: Mapping[str, str] = field(default_factory=dict)
+    answers: Callable[[Result], Mapping[str, Answer | None]] | None = None  # by subject, in place of the usual ones
+    template: Callable[[], Network] | None = None  # a network to type over, if not the example
 
 
 class ModelProblem(NetworkProblem):

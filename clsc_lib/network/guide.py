@@ -14,13 +14,14 @@ from .network import Network
 from .saving import save_tables
 from .schema import Column, Schema
 from .sets import table_sets
-from .table_specs import TableSpec, defining_table, table_specs
+from .table_specs import OLD_LANE_CHARGE, TableSpec, defining_table, table_specs
+from .units import TEXT_SETTINGS, Units
 
 _NEED_FOR_SHARED = {
     "settings": "May be left out",
     "locations": "Give x and y, or latitude and longitude. May be left out if distances has every lane",
     "distances": "May be left out, or be a matrix with the names on both edges. One way holds both ways",
-    "lane_costs": "May be left out",
+    "lane_costs": "May be left out, or be a matrix with senders down and receivers across. So may one leg's, as LEG_costs",
 }
 _LAYERS = (
     "A blank key means all, unless the key is required.",
@@ -40,33 +41,60 @@ def guide(schema: Schema) -> pd.DataFrame:
 
 
 def write_template(example: Network, path: Path, summary: str = "") -> None:
-    """Write a network and its guide. Where tables are layered it has only what it uses, and `summary` comes first."""
-    if example.schema.is_layered:
-        tables = {GUIDE: _short_guide(example, summary)}
-        for name, frame in example.tables.items():
-            tables[name] = frame.convert_dtypes(convert_string=False, convert_floating=False)  # 900, not 900.0
-    else:
-        tables = _in_full(example)
-    save_tables(tables, example.table_names(), path)
-
-
-def _short_guide(example: Network, summary: str) -> pd.DataFrame:
-    """The guide to the tables that a network has, between notes on the whole."""
-    rows = guide(example.schema)
-    is_used = rows["table"].isin(list(example.tables))
-    first = [summary, "The figures are invented. Type your own over them, in any units that agree.", *_LAYERS]
+    """Write a network and its guide, which `summary` opens. Where tables are layered it has only what it uses."""
+    schema = example.schema
+    tables = example.tables if schema.is_layered else _in_full(example)
+    rows = guide(schema)
+    rows["unit"] = [_in_own_units(unit, example.units) for unit in rows["unit"]]
+    first = [summary, "The figures are invented. Type your own over them, and name your units in the table settings."]
     last = []
-    if not is_used.all():
-        last.append(f"Further tables that you may add: {', '.join(rows['table'][~is_used].unique())}.")
-        last.append(f"The command `clsc reference {example.schema.name}` describes them.")
-    parts = [pd.DataFrame({"meaning": list(filter(None, first))}), rows[is_used], pd.DataFrame({"meaning": last})]
-    return pd.concat(parts, ignore_index=True)[rows.columns]
+    if schema.is_layered:
+        first += _LAYERS
+        is_used = rows["table"].isin(list(tables))
+        if not is_used.all():
+            last.append(f"Further tables that you may add: {', '.join(rows['table'][~is_used].unique())}.")
+            last.append(f"The command `clsc reference {schema.name}` describes them.")
+        rows = rows[is_used]
+    parts = [pd.DataFrame({"meaning": list(filter(None, first))}), rows, pd.DataFrame({"meaning": last})]
+    sheets = {GUIDE: pd.concat(parts, ignore_index=True)[rows.columns]}
+    sheets |= {name: _as_typed(frame) for name, frame in tables.items()}
+    save_tables(sheets, example.table_names(), path, _notes(rows))
+
+
+def _in_own_units(unit: str, units: Units) -> str:
+    """The kind of unit stays in sight, for the user who names others."""
+    own = units.of(unit)
+    return f"{unit} (here {own})" if own and own != unit else unit
+
+
+def _notes(rows: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """For each header, its row of the guide. The settings are rows, so one note has the units of them all."""
+    notes: dict[str, dict[str, str]] = {}
+    for table, column, meaning, unit, default, allowed in rows[rows["column"] != ""].to_numpy():
+        facts = {"Unit": unit, "Default": default, "Allowed": allowed}
+        lines = [f"{meaning}.", *(f"{name}: {fact}" for name, fact in facts.items() if fact)]
+        notes.setdefault(table, {})[column] = "\n".join(lines)
+    settings = rows[(rows["table"] == "settings") & (rows["unit"] != "")]
+    units = [f"{name}: {unit}" for name, unit in settings[["column", "unit"]].to_numpy()]
+    value = "\n".join(["A number, or a word for the currency and the units.", *units])
+    notes["settings"] = {"name": f"The sheet {GUIDE} explains each setting.", "value": value}
+    return notes
+
+
+def _as_typed(frame: pd.DataFrame) -> pd.DataFrame:
+    """900, not 900.0."""
+
+    def plain(cell: object) -> object:
+        return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+    columns = {name: pd.Series(map(plain, cells), frame.index, dtype=object) for name, cells in frame.items()}
+    return pd.DataFrame(columns)
 
 
 def _in_full(example: Network) -> dict[str, pd.DataFrame]:
-    """With every column and setting in sight, the optional tables as headers, and the guide."""
+    """With every column and setting in sight, and the optional tables as headers."""
     schema = example.schema
-    tables = {GUIDE: guide(schema)}
+    tables = {}
     for table in schema.tables:
         if table.name in example:
             frame = example[table.name]
@@ -76,8 +104,8 @@ def _in_full(example: Network) -> dict[str, pd.DataFrame]:
             frame = example[table.name].iloc[:0]
         defaults = {column.name: column.default for column in table.columns if column.name not in frame}
         tables[table.name] = frame.assign(**defaults)
-    if schema.settings:
-        tables["settings"] = example.expanded("settings")
+    units = pd.DataFrame(example.units.named.items(), columns=["name", "value"])
+    tables["settings"] = pd.concat([units, example.expanded("settings").astype({"value": object})], ignore_index=True)
     for name in ("locations", "distances", "lane_costs"):
         tables[name] = example[name]
     return tables
@@ -95,7 +123,7 @@ def reference(schemas: Iterable[Schema]) -> str:
         lines += ["", f"## {schema.name}", "", f"{schema.title}.", ""]
         lines += _LAYERS if schema.is_layered else _legs_in_markdown(schema)
         for spec in table_specs(schema).values():
-            if not spec.is_shared or (spec.name == "settings" and schema.settings):
+            if not spec.is_shared or spec.name in ("settings", "lane_costs"):
                 lines += ["", f"### {schema.name}: `{spec.name}`", "", _about(schema, spec), ""]
                 lines += _columns_in_markdown(schema, spec)
     return "\n".join(lines) + "\n"
@@ -147,7 +175,7 @@ def _need(schema: Schema, spec: TableSpec) -> str:
 def _columns(schema: Schema, spec: TableSpec) -> Iterator[tuple[str, str, str, str, str]]:
     """Name, meaning, unit, default and allowed values. For `settings`, of each setting."""
     if spec.name == "settings":
-        columns = schema.settings
+        columns = (*TEXT_SETTINGS, *schema.settings)
     elif spec.layered:
         columns = spec.columns
         yield from _layered_keys(schema, spec)
@@ -199,7 +227,7 @@ def _default(spec: TableSpec, column: Column) -> str:
     if spec.name == "locations":
         return "one pair is required"
     if column.default is None:
-        return "required"
+        return "none" if column is OLD_LANE_CHARGE else "required"
     if math.isnan(column.default):
         return "see the meaning" if column.words else "none"
     return f"{column.default:g}"

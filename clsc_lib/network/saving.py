@@ -32,10 +32,15 @@ def mistakable(folder: Path, known: list[str], saved: Container[str]) -> list[Pa
     return found
 
 
-def save_tables(tables: Mapping[str, pd.DataFrame], known: Collection[str], path: Path) -> None:
+def save_tables(
+    tables: Mapping[str, pd.DataFrame],
+    known: Collection[str],
+    path: Path,
+    notes: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
     """Write a workbook, or a folder in which no table of an earlier network is left to be read with this one."""
     if path.suffix.lower() == ".xlsx":
-        write_workbook(tables, path)
+        write_workbook(tables, path, notes=notes)
         return
     if path.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods") and not path.is_dir():
         raise InputError(f"{path}: a network is written as a workbook that ends in .xlsx, or as a folder.")

@@ -12,7 +12,13 @@ SHARED_TABLES = ("settings", "locations", "distances", "lane_costs")
 
 X = Column("x", "Position from west to east, for straight-line distances", "distance", low=-math.inf)
 Y = Column("y", "Position from south to north", "distance", low=-math.inf)
-LATITUDE = Column("latitude", "In place of x and y, for great-circle kilometres", "degrees", low=-90, high=90)
+LATITUDE = Column(
+    "latitude",
+    "North of the equator is positive. In place of x and y, for great-circle distances",
+    "degrees",
+    low=-90,
+    high=90,
+)
 LONGITUDE = Column("longitude", "East of Greenwich is positive", "degrees", low=-180, high=180)
 DISTANCE = Column("distance", "Length of the lane; inf closes it", "distance", infinite=True)
 UNIT_COST = Column(

@@ -98,11 +98,11 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
     return ax
 
 
-def png(draw: Callable[..., object], width: float, height: float) -> bytes:
+def png(draw: Callable[..., object], width: float, height: float, dpi: int = 100) -> bytes:
     """What `draw(ax=...)` draws. pyplot never sees the figure, so it opens no window and shows in no notebook."""
     image = io.BytesIO()
     with mpl.rc_context(RC | {"savefig.bbox": None}):
-        figure = Figure((width, height), layout=LAYOUT)
+        figure = Figure((width, height), dpi=dpi, layout=LAYOUT)
         draw(ax=figure.subplots())
         figure.savefig(image, format="png", metadata={"Software": None})
     return image.getvalue()
@@ -115,6 +115,13 @@ def set_title(ax: Axes, given: str | None, default: str) -> None:
 def goal_title(network: Network | None, objective: str) -> str:
     goals = () if network is None else network.schema.goals
     return next((goal.title for goal in goals if goal.name == objective), str(objective))
+
+
+def goal_unit(network: Network | None, objective: str) -> str:
+    """In the user's words, or "" if they have not named it."""
+    if network is None:
+        return ""
+    return next((network.units.of(goal.unit) for goal in network.schema.goals if goal.name == objective), "")
 
 
 def spaced(name: str) -> str:

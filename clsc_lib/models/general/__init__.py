@@ -8,7 +8,11 @@ from .instances import generate
 from .review import review
 from .starters import STARTERS, smallest
 from .tables import SCHEMA
+from .template import template
 from .today import today
+
+_AMOUNTS = "demand", "received", "short", "returns", "collected", "left"
+_UNITS = dict.fromkeys(_AMOUNTS, "units") | {"throughput": "weight", "capacity": "weight", "use": "share"}
 
 MODEL = Model(
     SCHEMA,
@@ -19,5 +23,7 @@ MODEL = Model(
     review=review,
     starters=STARTERS,
     today=today,
+    column_units=_UNITS,
     answers=answers,
+    template=template,
 )

@@ -3,35 +3,15 @@
 The first line of each docstring is shown to the user.
 """
 
-import io
-
-import pandas as pd
-
 from ...network import Network
+from ..templates import typed
 from .tables import SCHEMA
-
-_PLACES = {
-    "Birmingham": (52.48, -1.90),
-    "Bristol": (51.45, -2.59),
-    "Cardiff": (51.48, -3.18),
-    "Derby": (52.92, -1.48),
-    "Exeter": (50.72, -3.53),
-    "Glasgow": (55.86, -4.25),
-    "Leeds": (53.80, -1.55),
-    "London": (51.51, -0.13),
-    "Luton": (51.88, -0.42),
-    "Manchester": (53.48, -2.24),
-    "Newcastle": (54.98, -1.61),
-    "Norwich": (52.63, 1.30),
-    "Southampton": (50.90, -1.40),
-    "Swindon": (51.56, -1.78),
-    "Warrington": (53.39, -2.59),
-}
 
 
 def smallest() -> Network:
     """Which plants to open, to serve a few customers."""
-    return _network(
+    return typed(
+        SCHEMA,
         sites="""
             role,   site,    fixed_cost, capacity
             plants, Leeds,   900,        200
@@ -59,7 +39,8 @@ def smallest() -> Network:
 
 def distribution() -> Network:
     """Which warehouses to keep, close or open, and in what size, for two products. Cost against CO2."""
-    return _network(
+    return typed(
+        SCHEMA,
         sites="""
             role,       site,       size,  status,    fixed_cost, closing_cost, capacity, unit_cost
             plants,     Derby,      ,      open,      ,           ,             ,
@@ -106,15 +87,21 @@ def distribution() -> Network:
             washer,  0.07
         """,
         settings="""
-            name,        value
-            road_factor, 1.2
+            name,          value
+            currency,      GBP
+            quantity_unit, pcs
+            distance_unit, km
+            weight_unit,   t
+            co2_unit,      kg
+            road_factor,   1.2
         """,
     )
 
 
 def take_back() -> Network:
     """Where to sort and recycle used batteries, when 80% of them must be collected."""
-    return _network(
+    return typed(
+        SCHEMA,
         sites="""
             role,      site,       fixed_cost, capacity
             sorters,   Luton,      60000,      2000
@@ -172,6 +159,13 @@ def take_back() -> Network:
             metal,
             waste,
         """,
+        settings="""
+            name,          value
+            currency,      GBP
+            quantity_unit, t
+            distance_unit, km
+            co2_unit,      kg
+        """,
     )
 
 
@@ -180,7 +174,8 @@ def closed_loop() -> Network:
     first_year = {"London": 4000, "Birmingham": 2000, "Manchester": 2000, "Glasgow": 1000, "Bristol": 1000}
     growth = {"2027": 1, "2028": 1.25, "2029": 1.5, "2030": 2}
     demand = [f"{site},bike,{year},{sold * growth[year]}" for year in growth for site, sold in first_year.items()]
-    return _network(
+    return typed(
+        SCHEMA,
         sites="""
             role,    site,       size,  status,    fixed_cost, opening_cost, closing_cost, capacity
             plants,  Derby,      small, open,      200000,     300000,       ,             15000
@@ -232,6 +227,10 @@ def closed_loop() -> Network:
         periods="\n".join(["period", *growth]),
         settings="""
             name,          value
+            currency,      GBP
+            quantity_unit, pcs
+            distance_unit, km
+            co2_unit,      kg
             interest_rate, 0.08
             road_factor,   1.2
         """,
@@ -239,14 +238,3 @@ def closed_loop() -> Network:
 
 
 STARTERS = {"distribution": distribution, "take-back": take_back, "closed-loop": closed_loop}
-
-
-def _network(**texts: str) -> Network:
-    """From tables in CSV, with the coordinates of the places that they name."""
-    tables = {
-        name: pd.read_csv(io.StringIO(text.strip()), skipinitialspace=True, dtype=str) for name, text in texts.items()
-    }
-    named = {site for frame in tables.values() for site in frame.get("site", ())}
-    places = [(site, *point) for site, point in _PLACES.items() if site in named]
-    tables["locations"] = pd.DataFrame(places, columns=["site", "latitude", "longitude"])
-    return Network(SCHEMA, tables)

@@ -6,5 +6,6 @@ from .audit import audit
 from .formulation import formulate
 from .instances import example, generate
 from .tables import SCHEMA
+from .template import template
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate, shortcuts=accelerators)
+MODEL = Model(SCHEMA, formulate, audit, example, generate, shortcuts=accelerators, template=template)

@@ -10,6 +10,7 @@ from .audit import audit
 from .formulation import formulate
 from .instances import example, generate
 from .tables import SCHEMA
+from .template import template
 
 if TYPE_CHECKING:
     from ...heuristics.encoding import Encoding
@@ -22,4 +23,4 @@ def _encode(network: Network) -> Encoding:
     return encode(network)
 
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate, encode=_encode, shortcuts=accelerators)
+MODEL = Model(SCHEMA, formulate, audit, example, generate, encode=_encode, shortcuts=accelerators, template=template)

@@ -6,6 +6,20 @@ from .audit import audit
 from .formulation import formulate
 from .instances import example, generate
 from .tables import SCHEMA
+from .template import template
 from .waste import with_waste
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate, review=with_waste, shortcuts=accelerators)
+_AMOUNTS = "demand", "made", "remade", "stock", "shortage", "delivered", "collected", "recovered", "disposed"
+_UNITS = dict.fromkeys(_AMOUNTS, "units") | {"running_cost": "money", "running_co2": "CO2"}
+
+MODEL = Model(
+    SCHEMA,
+    formulate,
+    audit,
+    example,
+    generate,
+    review=with_waste,
+    shortcuts=accelerators,
+    column_units=_UNITS,
+    template=template,
+)

@@ -9,6 +9,7 @@ from .audit import audit
 from .formulation import formulate
 from .instances import example, generate
 from .tables import SCHEMA
+from .template import template
 
 
 def encode(network: Network) -> Any:
@@ -17,4 +18,16 @@ def encode(network: Network) -> Any:
     return encoding.encode(network)
 
 
-MODEL = Model(SCHEMA, formulate, audit, example, generate, shortcuts=accelerators, encode=encode)
+_UNITS = {"heaviest_load": "units", "capacity": "units"}
+
+MODEL = Model(
+    SCHEMA,
+    formulate,
+    audit,
+    example,
+    generate,
+    shortcuts=accelerators,
+    encode=encode,
+    column_units=_UNITS,
+    template=template,
+)
