@@ -21,7 +21,7 @@ _NEED_FOR_SHARED = {
     "settings": "May be left out",
     "locations": "Give x and y, or latitude and longitude. May be left out if distances has every lane",
     "distances": "May be left out, or be a matrix with the names on both edges. One way holds both ways",
-    "lane_costs": "May be left out, or be a matrix with senders down and receivers across. So may one leg's, as LEG_costs",
+    "lane_costs": "May be left out, or be a matrix with senders down and receivers across. Name one leg's LEG_costs",
 }
 _LAYERS = (
     "A blank key means all, unless the key is required.",

@@ -20,7 +20,7 @@ from .arrays import arrange, on_lanes, to_array, to_frame
 from .distances import distances
 from .lane_costs import closed_by, cost_axes, cost_column, lay_over, without_matrices
 from .saving import save_tables
-from .schema import Column, Leg, Schema, Table
+from .schema import Column, Leg, Schema, Table, Work
 from .selection import check_selection, select_lane_costs, select_rows
 from .sets import count_columns
 from .summary import as_html, as_text
@@ -105,10 +105,11 @@ class Network:
                     raise
         if not log.errors:
             doubted = contents.sheets if doubted is None else doubted
-            doubt(contents, doubted, log)
+            work = schema.work(self) if schema.work else Work(delivers=True, collects=True)
+            doubt(contents, doubted, work, log)
             if schema.doubts:
                 log_doubts((each for each in schema.doubts(self) if each.table in doubted), contents, log)
-            if needs_work and schema.has_work and not schema.has_work(self):
+            if needs_work and not (work.delivers or work.collects):
                 refuse_idle(contents, log)
         tables_at = {sheet.where: name for name, sheet in contents.sheets.items()}
         self._warned = tuple((tables_at.get(finding.where), finding) for finding in log.close())

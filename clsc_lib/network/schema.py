@@ -111,6 +111,14 @@ class Objection:
 
 
 @dataclass(frozen=True)
+class Work:
+    """Whether a network has anything to deliver, and anything to collect."""
+
+    delivers: bool
+    collects: bool
+
+
+@dataclass(frozen=True)
 class Schema:
     """Everything about a model that is not mathematics. The first goal is the default objective."""
 
@@ -128,7 +136,7 @@ class Schema:
     network: type | None = None
     charges_by_lane: bool = False  # a lane is paid for once, whatever its load
     doubts: Callable[[Any], Iterable[Objection]] | None = None  # like `check`, for what only earns a warning
-    has_work: Callable[[Any], bool] | None = None  # given a Network: whether anything must be delivered or collected
+    work: Callable[[Any], Work] | None = None  # given a Network
 
     @property
     def is_layered(self) -> bool:

@@ -35,9 +35,10 @@ def test_a_starter_explains_itself_and_solves(tmp_path, starter):
     assert any(len(sites) < len(network.sets[role]) for role, sites in result.open.items()), "there is no choice"
 
 
-def test_the_template_is_four_tables_and_a_map_and_names_the_starters(tmp_path, capsys):
+def test_the_template_is_four_tables_a_map_and_units_and_names_the_starters(tmp_path, capsys):
     assert run("template", "general", tmp_path) == 0
-    assert {file.stem for file in tmp_path.iterdir()} == {"guide", "sites", "legs", "demand", "supply", "locations"}
+    tables = {"sites", "legs", "demand", "supply", "locations", "settings"}
+    assert {file.stem for file in tmp_path.iterdir()} == {"guide", *tables}
     text = capsys.readouterr().out
     assert all(f"--starter {name}" in text for name in STARTERS)
 

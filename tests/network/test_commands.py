@@ -3,12 +3,13 @@
 import json
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
 import clsc_lib as clsc
 from clsc_lib.cli import main
-from clsc_lib.models import PAPERS, lookup
+from clsc_lib.models import BUILT_IN, PAPERS, lookup
 
 
 def run(*words):
@@ -26,8 +27,47 @@ def test_a_template_explains_itself_and_solves(tmp_path, model):
     columns = {(name, column) for name, sheet in sheets.items() if name != "settings" for column in sheet}
     assert columns <= set(zip(guide.table, guide.column, strict=True))
     for table in lookup(model).schema.tables:
-        pd.testing.assert_frame_equal(network.expanded(table.name), lookup(model).example().expanded(table.name))
+        pd.testing.assert_frame_equal(network.expanded(table.name), lookup(model).template().expanded(table.name))
     assert clsc.solve(network, gap=0.5, break_ties=False).has_plan
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_a_template_has_round_figures_real_places_and_units(tmp_path, model):
+    assert run("template", model, tmp_path / "t.xlsx") == 0
+    network = clsc.load(model, tmp_path / "t.xlsx")
+    assert list(network.coordinates) == ["latitude", "longitude"]
+    assert network.units.of("money/distance") in ("EUR/km", "GBP/km")
+    for name, frame in network.tables.items():
+        figures = frame.select_dtypes("number").stack().dropna()
+        assert name == "locations" or all(float(f"{figure:.3g}") == figure for figure in figures)
+
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    assert all(cell.comment for sheet in book.worksheets[1:] for cell in sheet[1])
+    notes = {cell.value: cell.comment.text for cell in book["demand"][1]}
+    assert f"Unit: units (here {network.units.of('units')})" in notes["demand"]
+    assert "currency" in {cell.value for cell in book["guide"]["B"]}
+
+    result = clsc.solve(network, solver="highs")
+    assert (result.status, result.warnings) == ("optimal", ())
+    assert any(len(sites) < len(network.sets[role]) for role, sites in result.open.items()), "there is no choice"
+
+
+def test_check_gives_the_lengths_of_the_lanes(tmp_path, capsys):
+    folder = Path(__file__).parent / "meanings/inf-capacity"
+    assert run("check", "green", folder, "--set", "distance_unit=miles") == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert "  delivery: 2 lanes; shortest 3 miles, typical 4 miles, longest 5 miles" in lines
+    assert lines[-1] == "No errors. This green network is ready to solve."
+
+    run("template", "general", tmp_path)
+    (tmp_path / "demand.csv").write_text("site,demand\nLondon,1\n")
+    capsys.readouterr()
+    assert run("check", "general", tmp_path, "--json") == 0
+    (delivery,) = json.loads(capsys.readouterr().out)["lane_lengths"]
+    lengths = {"shortest": 46, "typical": 171, "longest": 272}  # from Luton, Bristol and Leeds
+    assert delivery == pytest.approx({"leg": "delivery", "lanes": 3, "unit": "km", **lengths}, abs=1)
+    assert run("check", "general", tmp_path) == 0
+    assert "In locations, but in no role: Derby, Exeter, Manchester, Newcastle." in capsys.readouterr().out
 
 
 def test_check_lists_everything(tmp_path, capsys):

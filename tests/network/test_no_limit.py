@@ -13,7 +13,7 @@ from small import small
 import clsc_lib as clsc
 from clsc_lib.models import BUILT_IN, lookup
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:.*variable jobs")
 
 LARGE = 1e7
 

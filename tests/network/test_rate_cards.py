@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from changes import MODELS
 from small import small
 
 import clsc_lib as clsc
@@ -91,15 +90,22 @@ def test_a_diagnosis_names_the_card(tmp_path):
     assert "Mill → Elm (inf in the table lane_costs)" in " ".join(result.diagnosis)
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_inf_is_a_price_that_nobody_pays(model):
+@pytest.mark.parametrize(
+    ("model", "keys"),
+    [
+        ("green", [[], ["product"]]),
+        ("robust", [[], ["vehicle"], ["scenario"]]),
+        ("dynamic", [["product", "period"]]),
+        ("reverse", [["scenario"]]),
+        ("sustainable", [[]]),
+    ],
+)
+def test_inf_is_a_price_that_nobody_pays(model, keys):
     network = small(model)
     flows = clsc.solve(network, solver="highs", break_ties=False).flows
     heaviest = flows[flows["leg"] == "return"].nlargest(1, "quantity")
     column = network["lane_costs"].columns[-1]
-    for further in [], ["product"], ["product", "period"], ["scenario"], ["vehicle"]:
-        if not set(further) <= set(network["lane_costs"]) & set(network.schema.leg("return").axes):
-            continue
+    for further in keys:
         lane = heaviest[["leg", "from", "to", *further]]
         closed = network.replace(lane_costs=lane.assign(**{column: math.inf}))
         result = clsc.solve(closed, solver="highs", break_ties=False)

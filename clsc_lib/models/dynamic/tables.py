@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...network import Network
-from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, capacity
+from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, Work, capacity
 
 # The roles that open, close and expand, each with its table of expansions. Its decision is ROLE_expanded.
 EXPANSIONS = {
@@ -166,6 +166,13 @@ TABLES = (
     ),
 )
 
+
+def _work(network: Network) -> Work:
+    data = network.array
+    returns = data("demand", "demand") * data("demand", "return_rate")
+    return Work(delivers=bool(data("demand", "demand").any()), collects=bool(returns.any()))
+
+
 SCHEMA = Schema(
     name="dynamic",
     title="Opening, closing and expanding over time",
@@ -203,5 +210,5 @@ SCHEMA = Schema(
         Column("use_hybrids", "0 drops the saving of hybrids, and nothing else", default=1, high=1, whole=True),
     ),
     check=check,
-    has_work=lambda network: network.array("demand", "demand").any(),
+    work=_work,
 )

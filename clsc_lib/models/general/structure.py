@@ -11,7 +11,7 @@ from functools import cached_property
 import pandas as pd
 
 from ...network.cells import join
-from ...network.schema import Goal
+from ...network.schema import Goal, Work
 
 CUSTOMERS = "customers"
 SITE = ("role", "site")
@@ -67,10 +67,10 @@ class Structure:
         return join(self.sizes, self.periods[["period"]])
 
     @property
-    def has_work(self) -> bool:
-        """Whether there is anything to deliver, to collect, to clear from stock or to sell through `disposal`."""
+    def work(self) -> Work:
+        """Stock to clear counts as something to deliver, and so does a sale through `disposal`."""
         sells = (self.disposal["unit_cost"] < 0).any()
-        return bool(len(self.demand) or len(self.returns) or len(self.initial) or sells)
+        return Work(delivers=bool(len(self.demand) or len(self.initial) or sells), collects=len(self.returns) > 0)
 
     @property
     def lane_choices(self) -> pd.DataFrame:

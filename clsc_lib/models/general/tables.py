@@ -251,5 +251,5 @@ SCHEMA = Schema(
     goals=GOALS,
     settings=SETTINGS,
     network=GeneralNetwork,
-    has_work=lambda network: network.structure.has_work,
+    work=lambda network: network.structure.work,
 )

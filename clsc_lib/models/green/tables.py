@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...network import Network
-from ...network.schema import Column, Goal, Leg, Objection, Role, Schema, Table, capacity
+from ...network.schema import Column, Goal, Leg, Objection, Role, Schema, Table, Work, capacity
 
 FIXED_COST = Column("fixed_cost", "Cost of opening the site", "money")
 OPENING_CO2 = Column("opening_co2", "CO2 of opening the site", "CO2", default=0)
@@ -34,6 +34,11 @@ def doubts(network: Network) -> Iterator[Objection]:
             "collects without delivering"
         )
         yield Objection("demand", cause, "returns", at)
+
+
+def _work(network: Network) -> Work:
+    data = network.array
+    return Work(delivers=bool(data("demand", "demand").any()), collects=bool(data("demand", "returns").any()))
 
 
 SCHEMA = Schema(
@@ -123,7 +128,7 @@ SCHEMA = Schema(
         Column("truck_load", "Units in a truck", "units", default=100),
     ),
     doubts=doubts,
-    has_work=lambda network: network.array("demand", "demand").any() or network.array("demand", "returns").any(),
+    work=_work,
     check=lambda network: (
         [Objection("settings", "a truck must hold more than 0 units", "truck_load")]
         if network.settings["truck_load"] == 0

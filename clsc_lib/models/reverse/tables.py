@@ -3,7 +3,7 @@
 import math
 
 from ...network import Network
-from ...network.schema import Column, Goal, Leg, Role, Schema, Table, capacity
+from ...network.schema import Column, Goal, Leg, Role, Schema, Table, Work, capacity
 
 # Each kind of centre: the leg that fills it, and what its capacity counts.
 CENTRES = {
@@ -36,9 +36,10 @@ def _centre_tables(kind: str, item: str) -> tuple[Table, Table]:
     )
 
 
-def _has_work(network: Network) -> bool:
-    returns = network.array("demand", "demand") * network.array("demand", "return_share")
-    return bool(returns.any() or network.array("parts", "demand").any())
+def _work(network: Network) -> Work:
+    data = network.array
+    returns = data("demand", "demand") * data("demand", "return_share")
+    return Work(delivers=bool(data("parts", "demand").any()), collects=bool(returns.any()))
 
 
 SCHEMA = Schema(
@@ -148,5 +149,5 @@ SCHEMA = Schema(
         Table("transport", "Freight rates for products", ("leg", *PRODUCTS), (RATE,)),
         Table("part_transport", "Freight rates for parts", ("leg", *PARTS), (RATE,)),
     ),
-    has_work=_has_work,
+    work=_work,
 )

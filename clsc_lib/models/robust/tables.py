@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ...network import Network
-from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, capacity
+from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, Work, capacity
 
 WHEN = ("period", "scenario")  # the last two axes of every flow and decision
 CARRIED = ("product", "vehicle", *WHEN)
@@ -34,6 +34,11 @@ def check(network: Network) -> Iterator[Objection]:
             "At 0, the least CO2 comes from doing nothing"
         )
         yield Objection("settings", cause, "violation_penalty")
+
+
+def _work(network: Network) -> Work:
+    data = network.array
+    return Work(delivers=bool(data("demand", "demand").any()), collects=bool(data("demand", "returns").any()))
 
 
 SCHEMA = Schema(
@@ -184,5 +189,5 @@ SCHEMA = Schema(
         Column("violate_all", "1 lets every rule be broken at the penalty, as printed", default=0, high=1, whole=True),
     ),
     check=check,
-    has_work=lambda network: network.array("demand", "demand").any() or network.array("demand", "returns").any(),
+    work=_work,
 )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...network import Network
-from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, capacity
+from ...network.schema import Column, Decision, Goal, Leg, Objection, Role, Schema, Table, Work, capacity
 
 CANDIDATES = {  # the roles whose sites are opened, and what their capacity and unit values count
     "plants": "shipped",
@@ -62,9 +62,10 @@ def _check(network: Network) -> Iterator[Objection]:
 def _doubts(network: Network) -> Iterator[Objection]:
     for role in CANDIDATES:
         varies = network.array(role, "variable_jobs") + network.array(role, "variable_lost_days") > 0
-        for site, *_ in np.argwhere(varies & np.isinf(network.array(role, "capacity")))[:1]:
+        for site, *_ in np.argwhere(varies & np.isinf(network.array(role, "capacity"))):
             cause = "variable jobs and lost days go by the share of the capacity in use, so with inf there are none"
             yield Objection(role, cause, "capacity", {"site": network.sets[role][site]})
+            return  # it holds for all, so once is enough
 
 
 LEGS = (
@@ -79,6 +80,13 @@ LEGS = (
     _leg("recycled", "recycling", "plants"),
     _leg("salvage", "disposal", "suppliers"),
 )
+
+
+def _work(network: Network) -> Work:
+    data = network.array
+    returns = data("demand", "demand") * data("demand", "return_rate")
+    return Work(delivers=bool(data("demand", "demand").any()), collects=bool(returns.any()))
+
 
 SCHEMA = Schema(
     name="sustainable",
@@ -180,6 +188,6 @@ SCHEMA = Schema(
     ),
     check=_check,
     doubts=_doubts,
-    has_work=lambda network: network.array("demand", "demand").any(),
+    work=_work,
     charges_by_lane=True,
 )

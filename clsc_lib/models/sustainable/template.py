@@ -38,36 +38,36 @@ def template() -> Network:
             Poznan,  40,     0.4,         20
         """,
         plants="""
-            site,     technology, fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, variable_jobs, fixed_lost_days
-            Lodz,     standard,   40000,      300,      500,       5000,           900,         60,         40,            5
-            Lodz,     clean,      70000,      300,      500,       6000,           600,         50,         30,            3
-            Katowice, standard,   30000,      200,      550,       4000,           1000,        50,         30,            5
-            Katowice, clean,      50000,      200,      550,       5000,           700,         40,         20,            3
+            site,     technology, fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs
+            Lodz,     standard,   40000,      300,      500,       5000,           900,         60
+            Lodz,     clean,      70000,      300,      500,       6000,           600,         50
+            Katowice, standard,   30000,      200,      550,       4000,           1000,        50
+            Katowice, clean,      50000,      200,      550,       5000,           700,         40
         """,
         distribution="""
-            site,    fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, variable_jobs, fixed_lost_days
-            Lodz,    6000,       300,      20,        500,            5,           10,         10,            1
-            Warsaw,  5000,       150,      25,        400,            5,           8,          6,             1
-            Wroclaw, 4000,       150,      20,        400,            5,           8,          6,             1
+            site,    fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, fixed_lost_days
+            Lodz,    6000,       300,      20,        500,            5,           10,         1
+            Warsaw,  5000,       150,      25,        400,            5,           8,          1
+            Wroclaw, 4000,       150,      20,        400,            5,           8,          1
         """,
         collection="""
-            site,   fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, variable_jobs, fixed_lost_days
-            Radom,  2000,       150,      30,        200,            5,           5,          5,             1
-            Poznan, 1500,       100,      30,        200,            5,           4,          4,             1
+            site,   fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, fixed_lost_days
+            Radom,  2000,       150,      30,        200,            5,           5,          1
+            Poznan, 1500,       100,      30,        200,            5,           4,          1
         """,
         remanufacturing="""
-            site,      fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, variable_jobs, fixed_lost_days
-            Kielce,    5000,       50,       600,       1000,           300,         15,         10,            2
-            Bydgoszcz, 4000,       50,       700,       1000,           250,         15,         10,            2
+            site,      fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, fixed_lost_days
+            Kielce,    5000,       50,       600,       1000,           300,         15,         2
+            Bydgoszcz, 4000,       50,       700,       1000,           250,         15,         2
         """,
         recycling="""
-            site,     fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, variable_jobs, fixed_lost_days
-            Lodz,     4000,       80,       150,       1000,           100,         10,         5,             2
-            Katowice, 3000,       80,       150,       1000,           150,         10,         5,             2
+            site,     fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, fixed_lost_days
+            Lodz,     4000,       80,       150,       1000,           100,         10,         2
+            Katowice, 3000,       80,       150,       1000,           150,         10,         2
         """,
         disposal="""
-            site,  fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, variable_jobs, fixed_lost_days
-            Plock, 1000,       50,       80,        500,            800,         2,          2,             1
+            site,  fixed_cost, capacity, unit_cost, opening_impact, unit_impact, fixed_jobs, fixed_lost_days
+            Plock, 1000,       50,       80,        500,            800,         2,          1
         """,
         settings="""
             name,                value

@@ -2,47 +2,57 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from ....files.findings import Log
 from ....files.sheets import Sheet
 from ...distances import between, distances
+from ...schema import Schema, Work
 from ...sets import site_names
 from ..checking import Contents
 
 MOST_COMPARED = 200  # pairs at distance 0, each with all the other sites
 
 
-def doubt_distances(contents: Contents, log: Log) -> None:
+def doubt_distances(contents: Contents, work: Work, log: Log) -> None:
     sheet = contents.sheets["distances"]
-    sites = site_names(contents.schema, contents.sets)
+    schema = contents.schema
+    sites = site_names(schema, contents.sets)
     rows = sheet.frame[sheet.frame["from"].isin(sites) & sheet.frame["to"].isin(sites)]
-    is_lane = _are_lanes(rows["from"], rows["to"], contents)
-    is_way_back = _are_lanes(rows["to"], rows["from"], contents)
+    legs = [(leg.source, leg.target) for leg in schema.legs]
+    is_lane = _run_between(rows, legs, contents)
+    is_way_back = _run_between(rows, [(target, source) for source, target in legs], contents)
     is_apart = (rows["from"] != rows["to"]).to_numpy()
     is_closed = np.isinf(rows["distance"]).to_numpy()
     is_used = is_lane | is_way_back
-
     _doubt_closures(sheet, rows[is_closed & is_lane & is_way_back & is_apart], log)
     _doubt_zeros(sheet, rows[(rows["distance"] == 0) & is_used & is_apart], contents, log)
-    unused = rows[~is_used & ~is_closed & is_apart]
-    if len(unused) and not _is_chart(rows, rows[~is_used], contents):
-        advice = "Add a leg for it" if contents.schema.is_layered else "The model general takes legs of your own"
-        _warn(
-            sheet,
-            unused,
-            f"no leg joins {_pair(unused, 'and')}, so nothing can go straight between them. {advice}",
-            log,
-        )
+
+    is_idle = ~is_used
+    if not work.collects:  # then a short cut to a customer was not listed for the sake of the way back
+        is_idle |= ~is_lane & _run_between(rows, _short_cuts(schema), contents)
+    idle = rows[is_idle & ~is_closed & is_apart]
+    if len(idle) and not _is_chart(rows, rows[~is_used], contents):
+        advice = "Add a leg for it" if schema.is_layered else "The model general takes legs of your own"
+        _warn(sheet, idle, f"no leg goes straight from {_pair(idle, 'to')}, so nothing is sent that way. {advice}", log)
 
 
-def _are_lanes(starts: pd.Series, ends: pd.Series, contents: Contents) -> np.ndarray:
-    sets = contents.sets
-    found = np.zeros(len(starts), dtype=bool)
-    for leg in contents.schema.legs:
-        found |= starts.isin(sets.get(leg.source, ())).to_numpy() & ends.isin(sets.get(leg.target, ())).to_numpy()
+def _run_between(rows: pd.DataFrame, roles: Iterable[tuple[str, str]], contents: Contents) -> np.ndarray:
+    """Which rows go from the first to the second of one of these pairs of roles."""
+    found = np.zeros(len(rows), dtype=bool)
+    for source, target in roles:
+        starts_there = rows["from"].isin(contents.sets.get(source, ()))
+        found |= (starts_there & rows["to"].isin(contents.sets.get(target, ()))).to_numpy()
     return found
+
+
+def _short_cuts(schema: Schema) -> list[tuple[str, str]]:
+    """The pairs of roles that are two forward legs apart."""
+    forward = [leg for leg in schema.legs if not leg.reverse]
+    return [(first.source, second.target) for first in forward for second in forward if first.target == second.source]
 
 
 def _pair(rows: pd.DataFrame, word: str) -> str:
