@@ -13,6 +13,7 @@ from ..results.result import Result
 from .answer import Answer
 from .outcome import gap_in, goals_of
 from .sites import by_role, differences, open_in_all
+from .steps import unit_gained
 from .words import SHARE, amount, capital, goal_noun, listed, percent
 
 Options = Mapping[str, Result]
@@ -41,10 +42,24 @@ def about_choice(options: Options) -> list[str]:
         change = f"{'higher' if after > before else 'lower'} by {amount(abs(after - before), unit)}{share}"
         sites = "; ".join(differences(base, result)) or "has the same sites"
         outcome = "the same" if close(before, after) else change
-        sentences.append(f"Against “{first}”, “{name}” {sites}. Its {goal_noun(goals[0])} is {outcome}.")
+        outcome += _price_of_co2(options, goals, base, result)
+        sentences.append(f"Against “{first}”, the {goal_noun(goals[0])} of “{name}” is {outcome}. It {sites}.")
     shared = by_role(base.network, open_in_all(list(options.values())))
     sentences.append(f"Open in all of them: {shared}." if shared else "No site is open in all of them.")
     return [*sentences, *_doubts(options, goals)]
+
+
+def _price_of_co2(options: Options, goals: list[Goal], base: Result, result: Result) -> str:
+    """If an option pays for less CO2."""
+    money, *others = goals
+    units = units_of(options)
+    for goal in others:
+        before, after = base.objectives[goal.name], result.objectives[goal.name]
+        paid = (result.objectives[money.name] - base.objectives[money.name]) * (1 if money.sense == "min" else -1)
+        if goal.unit == "CO2" and after < before and not close(before, after) and paid > 0:
+            each, size = unit_gained(units, goal, 1)
+            return f", which is {amount(paid / (size * (before - after)), units.of(money.unit), 3)} for each {each}"
+    return ""
 
 
 def _best(options: Options, goal: Goal) -> str:

@@ -41,20 +41,29 @@ def about_changes(network: Network, cells: pd.DataFrame) -> Answer:
     rank = cells["period"].map(periods.index) if periods else pd.Series(0, cells.index)
     changed = cells.loc[rank[cells["event"] != ""].sort_values(kind="stable").index]
 
+    def named(sites: pd.DataFrame) -> str:
+        roles = sites.groupby("role", sort=False)
+        return "; ".join(f"{role_noun(network, str(role))}: {listed(names[own.index])}" for role, own in roles)
+
     sentences = []
     for position, events in changed.groupby(rank):
-        when = f"In {periods[position]}, " if len(periods) > 1 else ""
+        when = f"In {_period(periods[position])}, " if len(periods) > 1 else ""
         for event, verb in VERBS.items():
-            for role, sites in events[events["event"] == event].groupby("role", sort=False):
-                sentences.append(capital(f"{when}{verb} {role_noun(network, role)}: {listed(names[sites.index])}."))
+            if len(sites := events[events["event"] == event]):
+                sentences.append(capital(f"{when}{verb} {named(sites)}."))
     is_kept = (cells["event"] == "").groupby([cells[key] for key in SITE]).transform("all")
-    for role, sites in cells[is_kept].drop_duplicates(SITE).groupby("role", sort=False):
-        sentences.append(f"Keep {role_noun(network, role)}: {listed(names[sites.index])}.")
+    if is_kept.any():
+        sentences.append(f"Keep {named(cells[is_kept].drop_duplicates(SITE))}.")
 
     table = changed.assign(role=[role_noun(network, role) for role in changed["role"]]).reset_index(drop=True)
     if len(periods) == 1:
         table = table.drop(columns="period")
     return Answer(tuple(sentences), table.loc[:, (table != "").any()] if len(table) else None)
+
+
+def _period(label: str) -> str:
+    """A year or a word speaks for itself, and a small number does not."""
+    return f"period {label}" if label.isdigit() and len(label) < 4 else label
 
 
 def ways(sites: pd.DataFrame) -> list[str]:
@@ -90,14 +99,14 @@ def differences(before: Result, after: Result) -> list[str]:
     """What one plan's sites do that another's do not, such as "opens Leeds (plants)"."""
     assert after.network is not None
     both = pd.concat([openings(before), openings(after)], axis=1, keys=["before", "after"])
-    found: dict[str, list[str]] = {"opens": [], "shuts": [], "changes": []}
+    keys = [str(key) for key in after.sites if key not in ("table", "site") and after.sites[key].notna().any()]
+    changes = f"changes the {' or '.join('timing' if key == 'period' else key for key in keys) or 'size'} of"
+    found: dict[str, dict[str, list[str]]] = {"opens": {}, "shuts": {}, changes: {}}
     for (role, site), old, new in both.itertuples(name=None):
-        if old == new:
-            continue
-        details = [role_noun(after.network, role), *([] if pd.isna(new) else new.split("; ", 1)[1:])]
-        verb = "opens" if pd.isna(old) else "shuts" if pd.isna(new) else "changes"
-        found[verb].append(f"{site} ({', '.join(details)})")
-    return [f"{verb} {listed(sites)}" for verb, sites in found.items() if sites]
+        if old != new:
+            verb = "opens" if pd.isna(old) else "shuts" if pd.isna(new) else changes
+            found[verb].setdefault(role, []).append(site)
+    return [f"{verb} {by_role(after.network, sites, ', ')}" for verb, sites in found.items() if sites]
 
 
 def open_in_all(results: list[Result]) -> dict[str, list[str]]:
@@ -109,6 +118,6 @@ def open_in_all(results: list[Result]) -> dict[str, list[str]]:
     }
 
 
-def by_role(network: Network, sites: dict[str, list[str]]) -> str:
+def by_role(network: Network, sites: dict[str, list[str]], between: str = "; ") -> str:
     """Such as "Leeds and Luton (plants); Derby (depots)"."""
-    return "; ".join(f"{listed(names)} ({role_noun(network, role)})" for role, names in sites.items() if names)
+    return between.join(f"{listed(names)} ({role_noun(network, role)})" for role, names in sites.items() if names)

@@ -6,8 +6,8 @@ import itertools
 
 import pandas as pd
 
-from ..network import Network
 from ..network.schema import Goal
+from ..network.units import Units
 from ..results.front import Front
 from .answer import Answer
 from .outcome import goals_of, horizon, value_of
@@ -76,7 +76,7 @@ def about_steps(front: Front) -> Answer | None:
     sentences = []
     money = network.units.of(paid.unit)
     for goal in others:
-        each, size = _each(network, goal, _sign(front, goal))
+        each, size = unit_gained(network.units, goal, _sign(front, goal))
         gained = -_sign(front, goal) * changes[goal.name] * size
         prices = _sign(front, paid) * changes[paid.name] / gained.where(gained != 0)
         prices = prices.where(prices > 0)
@@ -95,11 +95,11 @@ def about_steps(front: Front) -> Answer | None:
     return Answer(tuple(sentences), table, units)
 
 
-def _each(network: Network, goal: Goal, sign: int) -> tuple[str, float]:
+def unit_gained(units: Units, goal: Goal, sign: int) -> tuple[str, float]:
     """What a price is for, and how many of those are in one unit of the objective."""
-    if goal.unit == "CO2" and (tonnes := network.units.tonnes_of_co2):
+    if goal.unit == "CO2" and (tonnes := units.tonnes_of_co2):
         return "tonne of CO2 saved", tonnes
-    unit = network.units.of(goal.unit)
+    unit = units.of(goal.unit)
     noun = goal_noun(goal)
     return f"{'unit' if unit in ('', noun) else unit} of {noun} {'saved' if sign > 0 else 'gained'}", 1.0
 

@@ -37,7 +37,7 @@ def _write_page(comparison: Comparison, answers: Answers, path: Path) -> None:
     maps = []
     for name, result in results.items():
         draw = partial(plots.map, result, among=list(results.values()))
-        maps.append(subsection(name, image(f"The map of {name}", draw, 7, 4.8)))
+        maps.append(subsection(name, image(f"The map of {name}", draw, 6, 4.5)))
     changed = table(_sites(comparison, comparison.changed_sites), most=MOST_ROWS)
     terms = [fold(f"{goal.title} by kind", table(_terms(comparison, goal))) for goal in others]
     each = [subsection(name, bullets(_sentences(said))) for name, said in answers.items()]
@@ -106,7 +106,7 @@ def _assumptions(comparison: Comparison, answers: Answers) -> list[str]:
 def _sites_table(comparison: Comparison, sites: pd.DataFrame) -> pd.DataFrame:
     network = next(iter(comparison.results.values())).network
     assert network is not None
-    shown = sites.reset_index()
+    shown = sites.map(lambda way: way.removeprefix("open; ")).reset_index()
     shown["table"] = [role_noun(network, role) for role in shown["table"]]
     return shown.rename(columns={"table": _apart("role", comparison)})
 

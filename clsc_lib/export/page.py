@@ -85,7 +85,7 @@ def _front(front: Front, answers: Sequence[Answers]) -> Iterator[Block | None]:
         result = front[point]
         values = ", ".join(f"{goal_noun(goal)} {value_of(result, goal)}" for goal in goals_of(result))
         parts = _decision(answers[point]), *_plan(result, answers[point], is_point=True)
-        folds.append(fold(f"Point {point}: {values}", *parts))
+        folds.append(fold(f"Point {point}: {values}", *parts, is_open=point == 0))
     notes = ["Open a plan to read it, or to print it."]
     if len(shown) < len(front):
         notes.append(f"These are {len(shown)} of the {len(front):,}; {WORKBOOK} has them all.")
