@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +37,9 @@ def check(
     storage.refuse_input(path, network)
     for each in inputs:
         if _holds(path, each):
-            raise InputError(f"{path} holds a result that was read, and is not written over. Choose another folder.")
+            raise InputError(
+                f"{path} holds the design or baseline that was read, and is not written over. Choose another folder."
+            )
     check_writable(path)
     recover(path)
     if not path.exists() or not any(path.iterdir()):
@@ -98,17 +99,17 @@ def write(answer: Result | Front, answers: Sequence[Mapping[str, Answer]], path:
     from . import maps, page, workbook  # here, so that `check` does not wait for matplotlib and folium
 
     assert answer.network is not None
-    writers: dict[str, Callable[[Result | Front, Path], None]]
-    writers = {PAGE: partial(page.write, answers=answers), WORKBOOK: partial(workbook.write, answers=answers)}
-    if _is_geographic(answer.network):
-        writers |= {MAP: maps.write_map, GEOJSON: maps.write_geojson}
+    has_maps = _is_geographic(answer.network)
 
     def extras(draft: Path) -> None:
-        for name, writer in writers.items():
-            writer(answer, draft / name)
+        page.write(answer, draft / PAGE, answers)
+        workbook.write(answer, draft / WORKBOOK, answers)
+        if has_maps:
+            maps.write_map(answer, draft / MAP)
+            maps.write_geojson(answer, draft / GEOJSON)
 
     if isinstance(answer, Front):
         save_front(answer, path, overwrite, extras)
     else:
         save_result(answer, path, overwrite, extras)
-    return [path / name for name in writers]
+    return [path / name for name in (PAGE, WORKBOOK, *((MAP, GEOJSON) if has_maps else ()))]

@@ -52,14 +52,14 @@ def test_the_saving_is_against_the_existing_sites_in_their_sizes():
     said = answers(PLANTS, sites=SIZES)
     today = 5100 + 220 + 70 + 120
     best = 200 + 220 + 70 + 800
-    assert said["saving"].table.iloc[0].tolist() == pytest.approx(["cost", today, best, today - best])
-    assert "is better by 4,220 (76.6%)" in said["saving"].sentences[1]
+    assert said["saving"].table.iloc[0].tolist() == pytest.approx(["Cost", "", today, best, today - best])
+    assert "it saves 4,220 (76.6%)" in said["saving"].sentences[0]
 
 
 def test_a_network_of_today_that_has_no_plan_is_explained():
     sites = "role,site,status,capacity|plants,Leeds,existing,100|plants,Luton,candidate,100"
     sentences = answers(PLANTS, sites=sites)["saving"].sentences
-    assert "has no plan" in sentences[0]
+    assert "cannot do all that is asked" in sentences[0]
     assert "Plants (Leeds) can take 100, and must take 110" in sentences[1]
 
 
@@ -77,7 +77,7 @@ def test_returns_that_need_a_new_site_are_why_today_has_no_plan(duty):
 
 
 def test_there_is_no_saving_where_nothing_exists():
-    assert list(answers(PLANTS)) == ["sites", "service"]
+    assert "saving" not in answers(PLANTS)
     with pytest.raises(clsc.InputError, match="no sites that exist today"):
         clsc.today(network(PLANTS))
 
@@ -89,8 +89,8 @@ def test_the_page_holds_the_answers_as_text(tmp_path):
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert name not in page
     assert name not in clsc.answers(result)["sites"]._repr_html_()
-    for answer in clsc.answers(result).values():
-        assert " ".join(answer.sentences) in html.unescape(page)
+    for answer in clsc.answers(clsc.load_result(tmp_path / "out")).values():
+        assert all(sentence in html.unescape(page) for sentence in answer.sentences)
 
 
 def test_what_weighs_nothing_is_still_missed():
@@ -109,4 +109,4 @@ def test_an_optional_market_does_not_dilute_the_service():
     said = answers(PLANTS, demand="site,demand,price,shortage_cost|Derby,70,,|Exeter,5000,30,0")
     assert said["service"].sentences[0] == "All demand is served."
     assert "buy 150 of goods" in said["service"].sentences[1]
-    assert said["service"].table["weight"].sum() == pytest.approx(70)
+    assert said["service"].table["load"].sum() == pytest.approx(70)

@@ -225,7 +225,7 @@ def test_geojson_has_each_lane_and_each_site_in_each_role_and_the_map_keeps_text
 
 
 def test_the_workbook_has_every_table_with_its_text_as_text(awkward, tmp_path):
-    workbook.write(awkward, tmp_path / "results.xlsx")
+    workbook.write(awkward, tmp_path / "results.xlsx", [clsc.answers(awkward)])
     book = openpyxl.load_workbook(tmp_path / "results.xlsx")
     assert {"activities", "stock", "service", "by_site", "timeline"} <= set(awkward.tables)
     for name, table in awkward.tables.items():

@@ -7,6 +7,8 @@ import pytest
 
 import clsc_lib as clsc
 from clsc_lib.cli import main
+from clsc_lib.files.findings import without_input_warnings
+from clsc_lib.models import BUILT_IN, lookup
 
 matplotlib.use("agg")
 
@@ -36,6 +38,25 @@ def best(green):
 def solved(request):
     network = clsc.load(request.param, clsc.DATA / request.param / "example" / "network")
     return clsc.solve(network, gap=0.02, break_ties=False, progress=False)
+
+
+@pytest.fixture(scope="session", params=BUILT_IN)
+def priced(request):
+    """A plan of each model, with named units and one warning."""
+    model = lookup(request.param)
+    tables = model.starters.get("closed-loop", model.example)().tables
+    tables["demand"] = tables["demand"].assign(salesman="x")
+    units = {"currency": "€", "distance_unit": "km", "quantity_unit": "pallets", "co2_unit": "kg"}
+    with without_input_warnings():
+        network = clsc.load(request.param, tables, units)
+    return clsc.solve(network, gap=0.02, break_ties=False, progress=False)
+
+
+@pytest.fixture(scope="session")
+def report_of_each(priced, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("each")
+    clsc.write_report(priced, folder)
+    return folder
 
 
 @pytest.fixture(scope="session")
