@@ -9,7 +9,7 @@ import numpy as np
 
 SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)])
 CORNERS_FIRST = np.roll(SIDES, 4, axis=0)  # clear of a staircase
-MARKER_WEIGHT = 3  # hiding a marker is as bad as hiding this many avoided spots
+MARKER_WEIGHT = 4  # hiding a marker is as bad as hiding this many avoided spots
 DOUBT = 3.0  # a label this close to another's marker might be taken for its name
 SHORTEST_LEADER = 7.0
 STEP = 3.0  # between the spots that are tried for a label on a leader

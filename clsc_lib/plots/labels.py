@@ -17,6 +17,7 @@ from .style import INK, literal, shortened
 
 FONT = 8.0
 SMALLEST_FONT = 1.0  # matplotlib's own limit
+FEW = 30  # so many needed names are bold. More are plain, and a little smaller.
 LINE = 32  # characters
 FULLEST = 0.45  # the share of a frame that labels can fill
 
@@ -24,7 +25,7 @@ FULLEST = 0.45  # the share of a frame that labels can fill
 class Labels(Artist):
     """Names beside points, the most important first.
 
-    The first `needed` are always drawn, in bold: on a leader line if they must be, and smaller if that is not enough.
+    The first `needed` are always drawn: on a leader line if they must be, and smaller if that is not enough.
     Any other that finds no room beside its point is left out. None covers an artist that it is to keep `clear_of`.
     Markers past `names` get none.
     """
@@ -60,7 +61,7 @@ class Labels(Artist):
             ax.annotate(literal(name), tuple(place), (0, 0), textcoords="offset points", **look)
             for name, place in zip(written, markers.places, strict=False)
         ]
-        for text in self._texts[:needed]:
+        for text in self._texts[: needed if needed <= FEW else 0]:
             text.set_fontweight("bold")
         self._leaders = PathPatch(Path(np.zeros((0, 2))), fill=False, ec=INK, lw=0.5, zorder=4.8, gid="leaders")
         self._leaders.set_in_layout(False)
@@ -81,7 +82,7 @@ class Labels(Artist):
         markers = self._markers._replace(places=centres)
         frame = self.axes.bbox.get_points() / point
         obstacles = [artist.get_window_extent(renderer).get_points() / point for artist in self._clear_of]
-        font = FONT
+        font = FONT if self._needed <= FEW else FONT - 1
         while True:
             halves = self._measure(renderer, font)
             share = 4 * halves[: self._needed].prod(axis=1).sum() / np.ptp(frame, axis=0).prod()
@@ -112,7 +113,7 @@ class Labels(Artist):
 def area(names: Iterable[str]) -> float:
     """About how many square inches these names take."""
     blocks = [_wrapped(name).split("\n") for name in names]
-    return sum((0.68 * max(map(len, lines)) + 1) * 1.3 * len(lines) for lines in blocks) * (FONT / 72) ** 2
+    return sum((0.6 * max(map(len, lines)) + 1) * 1.3 * len(lines) for lines in blocks) * (FONT / 72) ** 2
 
 
 def _wrapped(name: str) -> str:

@@ -64,10 +64,15 @@ def measure(networks: Sequence[Network], chosen: Selection) -> tuple[str, str]:
     column = "quantity"
     for network in networks:
         weight = weights(network)
-        if weight is not None and len(chosen.get("product", weight)) > 1:
-            # Where each weighs 1, which is the default, the count is the plainer word for the same figure.
-            if (weight != 1).any() or (network.units.of("weight") and not network.units.of("units")):
-                column = "weight"
+        if weight is None:
+            continue
+        weight = weight[weight.index.isin(chosen.get("product", weight.index))]
+        if (weight == 1).all():  # the default. Both are the same figure, so it goes by the one that has a name.
+            is_weighed = bool(network.units.of("weight")) and not network.units.of("units")
+        else:
+            is_weighed = len(weight) > 1
+        if is_weighed:
+            column = "weight"
     if column == "weight":
         return column, networks[0].units.of("weight") or "units of weight"
     return column, networks[0].units.of("units") or "units"

@@ -18,6 +18,7 @@ from .style import DIRECTIONS, GREY, literal, shortened, spaced
 
 WIDEST = 4.0  # in points, as the dashes are
 THINNEST = 0.9  # where there is no crowd
+BUSY = 30  # with more traffic than this many largest flows, lanes of the full width would run together
 DASHES = ((7, 2), (2, 2), (7, 2, 2, 2), (4, 4), (7, 2, 2, 2, 2, 2), (12, 4))
 
 
@@ -27,9 +28,10 @@ def draw_lanes(ax: Axes, layout: MapLayout, atlas: Atlas, shrink: float) -> list
     row = {key: n for n, key in enumerate(zip(sites["role"], sites["site"], strict=True))}
     dashes = _dashes(atlas)
     thinnest = THINNEST * shrink
+    widest = max(WIDEST * (BUSY / max(atlas.traffic, BUSY)) ** 0.5, thinnest + 0.8)
 
     def width(amount: Any) -> Any:
-        return thinnest + (WIDEST - thinnest) * amount / (atlas.most or 1)
+        return thinnest + (widest - thinnest) * amount / (atlas.most or 1)
 
     for leg in _in_use(atlas.own):
         own = atlas.own.lanes[atlas.own.lanes["leg"] == leg.name]

@@ -20,6 +20,7 @@ JOINED = 2.7  # so that an arrow shows between them
 FURTHEST = 1.5  # that one is pushed aside: a crowd may overlap, but the map stays true
 WIDEST_RING = 4.0  # its radius
 
+FEW_LANES = 100  # of a leg, which names keep off. Among more, there is no keeping off.
 NEIGHBOURS = 6  # that push a marker. All pairs of a dense cluster would be too many.
 ALONG = np.linspace(0, 1, 13)[None, :, None]
 HEADS = np.array([7, 6, 5, 8, 4, 9, 3])  # the points of a curve, out of those, that suit an arrowhead: the best first
@@ -64,16 +65,18 @@ class MapLayout(Artist):
             line.set_data(*as_data(centres[rows]).T)
         for patch, rows in self.links:
             patch.set_xy(as_data(centres[rows]))
-        tips = [np.zeros((0, 2))]
+        avoided = [np.zeros((0, 2))]
         for lines, heads, rows, bow in self.lanes:
             curves = _curves(centres[rows[:, 0]], centres[rows[:, 1]], bow)
             lines.set_segments(list(as_data(curves)))
             triangles = _heads(curves, np.asarray(lines.get_linewidth()), centres, self.size)
             heads.set_verts(list(as_data(triangles)))
-            tips.append(triangles.mean(axis=1))
+            avoided.append(triangles.mean(axis=1).repeat(2, axis=0))
+            if len(curves) <= FEW_LANES:
+                avoided.append(curves[:, 1:-1].reshape(-1, 2))
         if self.names is not None:
             labels, rows = self.names
-            labels.move(as_data(centres[rows]), np.concatenate(tips))
+            labels.move(as_data(centres[rows]), np.concatenate(avoided))
 
 
 def _rings(sites: pd.DataFrame, sizes: np.ndarray, ends: np.ndarray) -> np.ndarray:

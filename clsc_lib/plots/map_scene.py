@@ -67,9 +67,13 @@ class Atlas:
         return max(scene.lanes["amount"].to_numpy().max(initial=0) for scene in self.scenes)
 
     @property
-    def crowd(self) -> int:
-        """The most markers on one map."""
-        return max(len(scene.sites) for scene in self.scenes)
+    def traffic(self) -> float:
+        """The most that one map's lanes carry together, in largest flows."""
+        return max(scene.lanes["amount"].sum() for scene in self.scenes) / (self.most or 1)
+
+    def crowd(self, *states: str) -> int:
+        """The most markers on one map: of these states, or of all."""
+        return max(scene.sites["state"].isin(states).sum() if states else len(scene.sites) for scene in self.scenes)
 
 
 def network_of(subject: Result | Network) -> Network:
@@ -84,8 +88,7 @@ def _scene(subject: Result | Network, chosen: map_data.Selection, column: str) -
     result = subject if isinstance(subject, Result) else None
     places, kind = map_data.positions(network)
     sites = map_data.sites(network, result, chosen).join(places, on="site")
-    if result is None:
-        lanes = pd.DataFrame(columns=["leg", "from", "to", column])
-    else:
+    lanes = pd.DataFrame(columns=["leg", "from", "to", column])
+    if result is not None:
         lanes = map_data.lanes(result, chosen)
     return Scene(network, kind, sites, lanes[["leg", "from", "to"]].assign(amount=lanes[column].astype(float)))

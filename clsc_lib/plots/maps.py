@@ -69,13 +69,17 @@ def map(
         ax.add_patch(Polygon(shape, fc=LAND, ec="#B5B5B5", lw=0.8, zorder=0, gid="outline"))
     scale_bar = frame(ax, np.concatenate([atlas.places.to_numpy(), *shapes]), kind, network.units)
 
-    shrink = min(max((CROWD / max(atlas.crowd, 1)) ** 0.45, 0.3), 1)
+    inches = ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
     # On a small map, markers of the full size would push each other far from where they are.
-    inches = min(ax.get_position(original=True).size * ax.figure.bbox.size) / ax.figure.dpi
-    marker = MARKER * min(max(inches / 4.5, 0.75), 1)
-    sites = atlas.own.sites
-    widths = {"open": max(shrink, 0.85), "candidate": max(shrink, 0.7), "shut": 0.8 * max(shrink, 0.6)}
-    sites = sites.assign(width=marker * sites["state"].map(widths).fillna(0.8 * shrink))
+    marker = MARKER * min(max(inches.min() / 4.5, 0.75), 1)
+    shrink = _shrink(atlas.crowd(), CROWD, 0.3)
+    shares = {
+        "open": _shrink(atlas.crowd("open"), CROWD / 2, 0.5),
+        "candidate": max(shrink, 0.7),
+        "shut": 0.8 * max(shrink, 0.6),
+        "fixed": 0.8 * shrink,
+    }
+    sites = atlas.own.sites.assign(width=marker * atlas.own.sites["state"].map(shares))
     layout = MapLayout(ax, sites, marker * shrink)
     handles = _draw_sites(ax, layout, atlas, sites)
     handles += _link_roles(ax, layout, atlas)
@@ -83,8 +87,7 @@ def map(
     if labels:
         _name_sites(ax, layout, sites, scale_bar)
     if legend:
-        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-        ax.legend(handles=handles, **place, frameon=False, fontsize=8, labelspacing=0.55, handlelength=2.4)
+        _draw_legend(ax, handles, kind, inches)
     set_title(ax, title, _title(network, chosen) if isinstance(subject, Result) else "The network's sites")
     return ax
 
@@ -94,6 +97,21 @@ def enlargement(subjects: Iterable[Result | Network]) -> float:
     results = [each for each in subjects if isinstance(each, Result)]
     needed = [area({site for sites in result.open.values() for site in sites}) for result in results]
     return min(math.sqrt(max([ROOM, *needed]) / ROOM), 5)
+
+
+def _shrink(count: int, crowd: float, least: float) -> float:
+    return max((crowd / max(count, crowd)) ** 0.45, least)
+
+
+def _draw_legend(ax: Axes, handles: list[Artist], kind: str, inches: np.ndarray) -> None:
+    """Beside the map or, where that leaves more room for a wide country, beneath it."""
+    shape = ax.viewLim.width / ax.viewLim.height / float(ax.get_aspect())
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    if kind == "geographic" and shape > max(inches[0] / inches[1], 1.3):
+        longest = max(len(str(handle.get_label())) for handle in handles)
+        columns = max(int(inches[0] / (0.35 + 0.055 * longest)), 1)
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns, "borderaxespad": 2}
+    ax.legend(handles=handles, **place, frameon=False, fontsize=8, labelspacing=0.55, handlelength=2.4, columnspacing=1)
 
 
 def _title(network: Network, chosen: map_data.Selection) -> str:
