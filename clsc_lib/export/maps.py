@@ -9,14 +9,19 @@ from pathlib import Path
 from typing import Any
 
 import folium
+import numpy as np
 
+from ..network import Network
 from ..plots import map_data
+from ..plots.map_layout import BOWS, curves
 from ..plots.roles import role_looks
-from ..plots.style import DIRECTIONS
+from ..plots.style import DIRECTIONS, goal_title, goal_unit, spaced
 from ..results.front import Front
 from ..results.result import Result, number
 
 Feature = dict[str, Any]
+
+NAME = "font: bold 12px sans-serif; white-space: nowrap; background: #FFFFFFCC; padding: 0 2px"
 
 
 def features(result: Result, unwrapped: bool = False) -> list[Feature]:
@@ -60,60 +65,87 @@ def write_geojson(answer: Result | Front, path: Path) -> None:
 
 def write_map(answer: Result | Front, path: Path) -> None:
     """A layer for each leg and role or, for a front, a choice among its points."""
-    assert answer.network is not None
-    chart = folium.Map(tiles=None)
+    network = answer.network
+    assert network is not None
+    chart = folium.Map(tiles=None, control_scale=True)
     folium.TileLayer("OpenStreetMap", control=False).add_to(chart)
-    if isinstance(answer, Front):
-        for n, result in enumerate(answer):
-            name = f"Point {n}: " + ", ".join(f"{key} {number(value)}" for key, value in result.objectives.items())
-            every = [feature for layer in _layers(result).values() for feature in layer]
-            _add(chart, name, every, overlay=False, show=n == 0)
-    else:
-        for name, layer in _layers(answer).items():
-            _add(chart, name, layer)
+    results = list(answer) if isinstance(answer, Front) else [answer]
+    column, unit = map_data.measure([network], {})
+    found = [features(result, unwrapped=True) for result in results]
+    most = max((each["properties"].get(column, 0) for plan in found for each in plan), default=0) or 1
+    for n, (result, plan) in enumerate(zip(results, found, strict=True)):
+        layers = _layers(network, plan, column, unit, most)
+        if isinstance(answer, Front):
+            every = [feature for layer in layers.values() for feature in layer]
+            _name_open_sites(_add(chart, f"Point {n}: {_values(result)}", every, overlay=False, show=n == 0), plan)
+        else:
+            for name, layer in layers.items():
+                _add(chart, name, layer)
+            names = folium.FeatureGroup("Names of open sites")
+            _name_open_sites(names, plan)
+            names.add_to(chart)
     many_points = isinstance(answer, Front) and len(answer) > 12
     folium.LayerControl(collapsed=many_points).add_to(chart)
-    places, _ = map_data.positions(answer.network)
+    places, _ = map_data.positions(network)
     places = places[["y", "x"]]
     chart.fit_bounds([places.min().tolist(), places.max().tolist()], padding=(30, 30), max_zoom=12)
     path.write_text(chart.get_root().render(), encoding="utf-8")
 
 
-def _layers(result: Result) -> dict[str, list[Feature]]:
-    """Features that hold only a label and a style."""
-    assert result.network is not None
-    schema = result.network.schema
-    found = features(result, unwrapped=True)
+def _values(result: Result) -> str:
+    network = result.network
+    values = result.objectives.items()
+    words = [f"{goal_title(network, name)} {number(value)} {goal_unit(network, name)}" for name, value in values]
+    return ", ".join(map(str.strip, words))
+
+
+def _layers(network: Network, plan: list[Feature], column: str, unit: str, most: float) -> dict[str, list[Feature]]:
+    """Features that hold only a label and a style. A lane's `column` is in `unit`, and at `most` it is widest."""
+    schema = network.schema
     looks = role_looks(schema)
-    most = max((each["properties"].get("quantity", 0) for each in found), default=1)
     layers: dict[str, list[Feature]] = {}
     rings: Counter[tuple[float, ...]] = Counter()  # the roles of one place are rings round each other
-    for n, feature in enumerate(found):
+    for n, feature in enumerate(plan):
         facts = feature["properties"]
+        geometry = feature["geometry"]
         if "leg" in facts:
             leg = schema.leg(facts["leg"])
-            layer = f"Flow: {facts['leg']}"
-            label = f"{leg.name}: {facts['from']} → {facts['to']}, {number(facts['quantity'])}"
-            style = _lane_style(DIRECTIONS[leg.reverse].colour, facts["quantity"] / most, leg.reverse)
+            direction, colour = DIRECTIONS[leg.reverse]
+            layer = f"{direction} flow: {spaced(leg.name)}"
+            label = f"{spaced(leg.name)}: {facts['from']} → {facts['to']}, {number(facts[column])} {unit}"
+            style = {"color": colour, "weight": 1 + 5 * facts[column] / most, "opacity": 0.7}
+            start, end = geometry["coordinates"]
+            geometry = _arrow(start, end, BOWS[leg.reverse])
         else:
             layer = schema.role(facts["role"]).title
             label = f"{facts['site']}: {layer}"
             if facts["state"] != "fixed":
                 label += f", {facts['state']}"
-            place = tuple(feature["geometry"]["coordinates"])
+            place = tuple(geometry["coordinates"])
             style = _site_style(looks[facts["role"]].colour, rings[place], facts["state"] == "shut")
             rings[place] += 1
         properties = {"label": _inert(label), "style": style}
-        layers.setdefault(layer, []).append(feature | {"id": n, "properties": properties})
+        layers.setdefault(layer, []).append(feature | {"id": n, "geometry": geometry, "properties": properties})
     return layers
 
 
-def _lane_style(colour: str, share: float, reverse: bool) -> dict[str, Any]:
-    """`share` is the lane's flow over the largest."""
-    style = {"color": colour, "weight": 1 + 6 * share**0.7, "opacity": 0.7}
-    if reverse:
-        style |= {"dashArray": "8 8", "lineCap": "butt"}
-    return style
+def _arrow(start: list[float], end: list[float], bow: float) -> dict[str, Any]:
+    """A lane that bows to its right, as on the drawn maps, with two barbs at its middle."""
+    true_shape = np.array([max(np.cos(np.radians((start[1] + end[1]) / 2)), 0.05), 1])
+    (curve,) = curves(np.array([start]) * true_shape, np.array([end]) * true_shape, bow)
+    tip = curve[len(curve) // 2]
+    back = 0.05 * (curve[0] - curve[-1])
+    aside = 0.5 * back[::-1] * [1, -1]
+    lines = curve, np.array([tip + back + aside, tip, tip + back - aside])
+    return {"type": "MultiLineString", "coordinates": [(line / true_shape).round(5).tolist() for line in lines]}
+
+
+def _name_open_sites(group: folium.FeatureGroup, plan: list[Feature]) -> None:
+    opened = [each for each in plan if each["properties"].get("state") == "open"]
+    places = {each["properties"]["site"]: each["geometry"]["coordinates"] for each in opened}
+    for name, (longitude, latitude) in places.items():
+        icon = folium.DivIcon(f'<span style="{NAME}">{_inert(name)}</span>', icon_size=(0, 0), icon_anchor=(-12, 9))
+        folium.Marker((latitude, longitude), icon=icon, interactive=False, keyboard=False).add_to(group)
 
 
 def _site_style(colour: str, ring: int, shut: bool) -> dict[str, Any]:
@@ -127,15 +159,16 @@ def _site_style(colour: str, ring: int, shut: bool) -> dict[str, Any]:
     }
 
 
-def _add(chart: folium.Map, name: str, layer: list[Feature], **options: bool) -> None:
+def _add(chart: folium.Map, name: str, layer: list[Feature], **options: bool) -> folium.FeatureGroup:
+    group = folium.FeatureGroup(_inert(name), **options)
     folium.GeoJson(
         {"type": "FeatureCollection", "features": layer},
-        name=_inert(name),
         marker=folium.CircleMarker(),
         style_function=lambda feature: feature["properties"]["style"],
         tooltip=folium.GeoJsonTooltip(["label"], labels=False),
-        **options,  # type: ignore[arg-type]
-    ).add_to(chart)
+    ).add_to(group)
+    group.add_to(chart)
+    return group
 
 
 def _inert(text: str) -> str:

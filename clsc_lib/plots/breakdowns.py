@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..briefing.words import term_noun
 from ..errors import unknown
 from ..results.result import Result
 from .scales import Scale
@@ -43,7 +44,8 @@ def breakdown(
     ax = axes(ax, 7, 1.2 + 0.27 * max(len(terms), 2))
     rows = range(len(terms))
     ax.barh(rows, values, color=np.where(values > 0, PALETTE[0], PALETTE[1]).tolist())
-    ax.set_yticks(rows, [literal(shortened(spaced(term), 40)) for term in terms["term"]])
+    names = [spaced(term) if result.network is None else term_noun(result.network, term) for term in terms["term"]]
+    ax.set_yticks(rows, [literal(shortened(name, 40)) for name in names])
     ax.grid(False, axis="y")
     for row, value in enumerate(values):
         end = (max(value, 0), row)  # right of the bar or of 0, where there is always room

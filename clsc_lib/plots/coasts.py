@@ -83,11 +83,7 @@ def _in_view(name: str, view: Bbox, shift: float, grain: float) -> Path:
     is_first = np.diff(layer.line[seen], prepend=-1) != 0
     cells = np.floor(corners / grain)
     has_moved = (np.diff(cells, axis=0, prepend=np.inf) != 0).any(axis=1)
-    is_pressed = (corners == low) | (corners == high)
-    is_amid = (is_pressed & (corners == np.roll(corners, 1, 0)) & (corners == np.roll(corners, -1, 0))).any(axis=1)
-    is_turn = is_pressed.any(axis=1) | _is_on_the_cut(corners)
-    keep = is_first | np.roll(is_first, -1) | ((has_moved | is_turn) & ~is_amid)
-    keep |= is_pressed.all(axis=1) & has_moved
+    keep = has_moved | is_first | np.roll(is_first, -1) | _is_on_the_cut(corners)
     return Path(corners[keep] + [shift, 0], np.where(is_first[keep], Path.MOVETO, Path.LINETO))
 
 

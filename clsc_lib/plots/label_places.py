@@ -108,7 +108,7 @@ class Board:
         return np.column_stack([xs[columns], ys[rows]])
 
     def _on_leaders(self, spots: np.ndarray, half: np.ndarray) -> np.ndarray:
-        return _crosses(self.leaders, np.stack([spots - half, spots + half], axis=1)).any(axis=0)
+        return _crosses(self.leaders, np.stack([spots - half, spots + half], axis=1)).sum(axis=0) > 0
 
     def _hidden(self, n: int, spots: np.ndarray) -> np.ndarray:
         """How much a label at each spot would hide of what it should avoid."""

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from ..network.schema import Leg
 from ..results.result import number
-from .map_layout import MapLayout
+from .map_layout import BOWS, MapLayout
 from .map_scene import Atlas, Scene
 from .style import DIRECTIONS, GREY, literal, shortened, spaced
 
@@ -50,8 +50,7 @@ def draw_lanes(ax: Axes, layout: MapLayout, atlas: Atlas, shrink: float) -> list
             lines.set_linestyle([_dashed(dashes[leg.name, leg.reverse], each) for each in widths])
         ax.add_collection(lines, autolim=False)
         ax.add_collection(heads, autolim=False)
-        bow = 0.4 if leg.reverse else 0.15
-        layout.lanes.append((lines, heads, ends, bow + 0.2 * _twins(atlas.own, leg).index(leg)))
+        layout.lanes.append((lines, heads, ends, BOWS[leg.reverse] + 0.2 * _twins(atlas.own, leg).index(leg)))
 
     handles = _directions(atlas, dashes)
     if atlas.most:

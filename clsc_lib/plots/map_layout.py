@@ -22,6 +22,7 @@ WIDEST_RING = 4.0  # its radius
 
 FEW_LANES = 100  # of a leg, which names keep off. Among more, there is no keeping off.
 NEIGHBOURS = 6  # that push a marker. All pairs of a dense cluster would be too many.
+BOWS = {False: 0.15, True: 0.4}  # of a lane, by `Leg.reverse`
 ALONG = np.linspace(0, 1, 13)[None, :, None]
 HEADS = np.array([7, 6, 5, 8, 4, 9, 3])  # the points of a curve, out of those, that suit an arrowhead: the best first
 
@@ -67,13 +68,13 @@ class MapLayout(Artist):
             patch.set_xy(as_data(centres[rows]))
         avoided = [np.zeros((0, 2))]
         for lines, heads, rows, bow in self.lanes:
-            curves = _curves(centres[rows[:, 0]], centres[rows[:, 1]], bow)
-            lines.set_segments(list(as_data(curves)))
-            triangles = _heads(curves, np.asarray(lines.get_linewidth()), centres, self.size)
+            bent = curves(centres[rows[:, 0]], centres[rows[:, 1]], bow)
+            lines.set_segments(list(as_data(bent)))
+            triangles = _heads(bent, np.asarray(lines.get_linewidth()), centres, self.size)
             heads.set_verts(list(as_data(triangles)))
             avoided.append(triangles.mean(axis=1).repeat(2, axis=0))
-            if len(curves) <= FEW_LANES:
-                avoided.append(curves[:, 1:-1].reshape(-1, 2))
+            if len(bent) <= FEW_LANES:
+                avoided.append(bent[:, 1:-1].reshape(-1, 2))
         if self.names is not None:
             labels, rows = self.names
             labels.move(as_data(centres[rows]), np.concatenate(avoided))
@@ -115,7 +116,7 @@ def _pushed_apart(start: np.ndarray, sizes: np.ndarray, give: np.ndarray, ends: 
     return points
 
 
-def _curves(start: np.ndarray, end: np.ndarray, bow: float) -> np.ndarray:
+def curves(start: np.ndarray, end: np.ndarray, bow: float) -> np.ndarray:
     """Each lane bows to its right, so that the way out and the way back do not hide each other."""
     way = (end - start)[:, None]
     right = way[..., ::-1] * [1, -1]

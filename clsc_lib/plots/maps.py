@@ -23,7 +23,7 @@ from .map_frame import frame
 from .map_lanes import draw_lanes
 from .map_layout import MapLayout
 from .map_scene import Atlas, network_of
-from .style import GREY, INK, LINK, axes, literal, set_title, shortened, spaced, styled
+from .style import GREY, INK, LINK, axes, literal, set_title, shortened, size_in_inches, spaced, styled
 
 MOST_LABELS = 80  # with more sites than this, only the open ones are named
 CROWD = 60  # with more sites than this, markers and lines are smaller
@@ -69,7 +69,7 @@ def map(
         ax.add_patch(Polygon(shape, fc=LAND, ec="#B5B5B5", lw=0.8, zorder=0, gid="outline"))
     scale_bar = frame(ax, np.concatenate([atlas.places.to_numpy(), *shapes]), kind, network.units)
 
-    inches = ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
+    inches = size_in_inches(ax)
     # On a small map, markers of the full size would push each other far from where they are.
     marker = MARKER * min(max(inches.min() / 4.5, 0.75), 1)
     shrink = _shrink(atlas.crowd(), CROWD, 0.3)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple, ParamSpec
 
 import matplotlib as mpl
+import numpy as np
 import seaborn as sns
 from matplotlib import pyplot
 from matplotlib.axes import Axes
@@ -96,6 +97,11 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
     if ax is None:
         _, ax = pyplot.subplots(figsize=(width, height), layout=LAYOUT)
     return ax
+
+
+def size_in_inches(ax: Axes) -> np.ndarray:
+    """The width and height that these axes have before the figure is laid out."""
+    return np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / ax.figure.dpi
 
 
 def png(draw: Callable[..., object], width: float, height: float, dpi: int = 100) -> bytes:

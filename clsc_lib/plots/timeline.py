@@ -13,11 +13,13 @@ from matplotlib.patches import Patch
 from ..errors import InputError
 from ..results.result import Result
 from .roles import role_looks
-from .style import GREY, INK, LINK, axes, literal, set_title, shortened, styled
+from .style import GREY, INK, LINK, axes, literal, set_title, shortened, size_in_inches, styled
 
 THICKNESS = {"open": 0.3, "expanded": 0.78}
 EVENTS = {"opens": ">", "expands": "^", "shrinks": "v", "changes size": "D", "closes": "X"}
 MOST_NAMED_PERIODS = 24
+LONG = 20  # rows
+ROW = 12  # the points of height that a row needs for text of the full size
 
 
 @styled
@@ -38,6 +40,9 @@ def timeline(result: Result, *, title: str | None = None, ax: Axes | None = None
     table = table.merge(sites)
     table["start"] = table["period"].map({period: n for n, period in enumerate(periods)})
     ax = axes(ax, min(5.5 + 0.8 * len(periods), 12), 1.2 + 0.26 * max(len(sites), 7))
+    # On the caller's axes, many rows may have to be thinner than usual.
+    points = 72 * size_in_inches(ax)[1]
+    zoom = min(points / max(len(sites), 1) / ROW, 1)
 
     handles: list[Any] = []
     for role in sites["table"].unique():
@@ -60,20 +65,20 @@ def timeline(result: Result, *, title: str | None = None, ax: Axes | None = None
         ax.axhspan(top - 0.45, bottom + 0.45, color=LINK, alpha=0.6, linewidth=0, zorder=0)
     if len(shared):
         handles.append(Patch(color=LINK, alpha=0.6, label="One site, several roles"))
-    style: dict[str, Any] = {"linestyle": "", "markerfacecolor": "white", "markeredgecolor": INK, "markersize": 7}
+    style: dict[str, Any] = {"linestyle": "", "markerfacecolor": "white", "markeredgecolor": INK}
     for event, marker in EVENTS.items():
         rows = table[table["event"].str.contains(event, na=False)]
         is_second = rows["event"].str.find(event) > 0
         beside = np.where(is_second, 0.025 * len(periods), 0)  # two events at once stand side by side
-        ax.plot(rows["start"] + beside, rows["row"], marker=marker, clip_on=False, **style)
+        ax.plot(rows["start"] + beside, rows["row"], marker=marker, ms=7 * zoom, clip_on=False, **style)
         if len(rows):
-            handles.append(Line2D([], [], marker=marker, label=event.capitalize(), **style))
+            handles.append(Line2D([], [], marker=marker, ms=7, label=event.capitalize(), **style))
     if len(periods) <= 8:
         is_news = table["event"].notna() | (table["start"] == 0)
         for _, cell in table[is_news & table["level"].notna()].iterrows():
             box = {"boxstyle": "square,pad=0.1", "facecolor": "white", "linewidth": 0}
             name = literal(shortened(cell["level"], 10))
-            ax.text(cell["start"] + 0.6, cell["row"], name, ha="center", va="center", fontsize="x-small", bbox=box)
+            ax.text(cell["start"] + 0.6, cell["row"], name, ha="center", va="center", fontsize=7 * zoom, bbox=box)
 
     stride = math.ceil(len(periods) / MOST_NAMED_PERIODS)
     named = range(0, len(periods), stride)
@@ -81,8 +86,11 @@ def timeline(result: Result, *, title: str | None = None, ax: Axes | None = None
     rotation = 90 if sum(map(len, names)) > 40 else 0
     ax.set_xticks([n + 0.5 for n in named], map(literal, names), rotation=rotation)
     ax.set_xticks(range(len(periods) + 1), minor=True)
-    ax.set_yticks(spans["mean"], [literal(shortened(site)) for site in spans.index])
+    ax.set_yticks(spans["mean"], [literal(shortened(site, 56)) for site in spans.index], fontsize=9.35 * zoom)
     ax.grid(False)
+    if len(sites) > LONG:  # the eye needs a line to follow, and the periods at both ends
+        ax.grid(True, axis="y", linestyle=":")
+        ax.tick_params(labeltop=True)
     ax.grid(True, which="minor", axis="x")
     ax.set(xlim=(-margin, len(periods)), ylim=(max(len(sites), 1) - 0.4, -0.6), xlabel="Period")
     default = "When each site is open" if len(sites) else "No site is ever open"

@@ -172,10 +172,11 @@ def test_the_roles_of_a_city_stand_apart_linked_and_the_flows_between_them_show(
     assert [text.get_text() for text in ax.texts].count("Tabriz") == 1
 
 
-def test_an_outline_is_drawn_whole_and_irans_holds_its_cities(glass):
-    iran = pd.read_csv(clsc.DATA / "robust" / "iran.csv")
+def test_an_outline_is_drawn_whole_in_place_of_the_coasts(glass):
+    iran = pd.DataFrame({"longitude": [44, 61, 63, 50], "latitude": [40, 38, 25, 27]})
     ax = plots.map(glass, outline=iran)
     (border,) = drawn(ax, "outline")
+    assert not drawn(ax, "coasts")
     assert border.get_path().contains_points(glass.network.coordinates[["longitude", "latitude"]]).all()
     assert all(ax.viewLim.contains(*corner) for corner in border.get_xy())
     two = pd.concat([iran, pd.DataFrame({"longitude": [np.nan], "latitude": [np.nan]}), iran + 20])
