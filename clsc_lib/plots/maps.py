@@ -183,7 +183,7 @@ def _name_sites(ax: Axes, layout: MapLayout, sites: pd.DataFrame, scale_bar: lis
     markers = Markers(
         ranked[["x", "y"]].to_numpy(float),
         0.58 * ranked["width"].to_numpy(),
-        (ranked["state"] == "open").to_numpy() | (not is_crowd),
+        ranked["state"].isin(["open", "candidate"]).to_numpy() | (not is_crowd),
     )
     labels = Labels(ax, markers, list(named["site"]), needed=needed, clear_of=scale_bar)
     layout.names = (labels, ranked.index.to_numpy())
