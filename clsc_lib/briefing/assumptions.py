@@ -59,4 +59,4 @@ def _value(network: Network, setting: Column) -> str:
         return "yes" if value else "no"
     if setting.unit == "share":
         return f"{figure(100 * value)}%"
-    return amount(value, network.units.of(setting.unit))
+    return figure(value) if setting.whole else amount(value, network.units.of(setting.unit))

@@ -41,19 +41,21 @@ def about_changes(network: Network, cells: pd.DataFrame) -> Answer:
     rank = cells["period"].map(periods.index) if periods else pd.Series(0, cells.index)
     changed = cells.loc[rank[cells["event"] != ""].sort_values(kind="stable").index]
 
-    def named(sites: pd.DataFrame) -> str:
+    def say(opening: str, sites: pd.DataFrame) -> list[str]:
+        """A sentence for each role or, since periods make many, one for all."""
         roles = sites.groupby("role", sort=False)
-        return "; ".join(f"{role_noun(network, str(role))}: {listed(names[own.index])}" for role, own in roles)
+        parts = [f"{role_noun(network, str(role))}: {listed(names[own.index])}" for role, own in roles]
+        if parts and len(periods) > 1:
+            parts = ["; ".join(parts)]
+        return [capital(f"{opening} {part}.") for part in parts]
 
     sentences = []
     for position, events in changed.groupby(rank):
         when = f"In {_period(periods[position])}, " if len(periods) > 1 else ""
         for event, verb in VERBS.items():
-            if len(sites := events[events["event"] == event]):
-                sentences.append(capital(f"{when}{verb} {named(sites)}."))
+            sentences += say(when + verb, events[events["event"] == event])
     is_kept = (cells["event"] == "").groupby([cells[key] for key in SITE]).transform("all")
-    if is_kept.any():
-        sentences.append(f"Keep {named(cells[is_kept].drop_duplicates(SITE))}.")
+    sentences += say("keep", cells[is_kept].drop_duplicates(SITE))
 
     table = changed.assign(role=[role_noun(network, role) for role in changed["role"]]).reset_index(drop=True)
     if len(periods) == 1:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..network.schema import Goal
 from ..network.units import Units
+from ..results.audit import RELATIVE
 from ..results.front import Front
 from .answer import Answer
 from .outcome import goals_of, horizon, value_of
@@ -66,7 +67,9 @@ def about_steps(front: Front) -> Answer | None:
         return None
     paid, *others = traded
     values = pd.DataFrame([result.objectives for result in front])
-    changes = values.diff().iloc[1:].reset_index(drop=True)
+    changes = values.diff()
+    changes = changes.mask(changes.abs() <= RELATIVE * values.abs(), 0.0)  # a price of rounding would mean nothing
+    changes = changes.iloc[1:].reset_index(drop=True)
     table = pd.DataFrame({"step": [f"{point} → {point + 1}" for point in range(len(front) - 1)]})
     units = {}
     for goal in traded:
