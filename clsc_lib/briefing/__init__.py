@@ -38,7 +38,7 @@ def brief(
         "returns": lambda: about_returns(plan),
         "scenarios": lambda: about_scenarios(result),
         "limits": lambda: about_limits(plan),
-        "assumptions": lambda: about_assumptions(plan.network),
+        "assumptions": lambda: about_assumptions(plan.network, result.what_if),
     }
     found = {subject: None if subject in own else ask() for subject, ask in usual.items()} | dict(own)
     return {subject: answer for subject, answer in found.items() if answer is not None}

@@ -12,7 +12,7 @@ from .answer import Answer
 from .words import amount, capital, figure, in_words, listed, role_noun
 
 
-def about_assumptions(network: Network) -> Answer:
+def about_assumptions(network: Network, what_if: tuple[str, ...]) -> Answer:
     schema = network.schema
     sites = [f"{role_noun(network, role.name)} ({len(network.sets[role.name]):,})" for role in schema.roles]
     sentences = [f"The model is “{schema.name}”: {schema.title}.", f"The data lists {listed(sites)}."]
@@ -27,6 +27,8 @@ def about_assumptions(network: Network) -> Answer:
         sentences.append(
             "The data names no currency, so figures are in its own units. The table settings can name them."
         )
+    if what_if:
+        sentences.append(f"The conditions are: {'; '.join(what_if)}.")
     rows = [
         (capital(in_words(network, each.name)), _value(network, each), in_words(network, each.meaning))
         for each in schema.settings

@@ -10,6 +10,8 @@ from .amounts import money_goal
 from .answer import Answer
 from .words import amount, capital, counted, goal_noun, listed, percent, spaced
 
+MOST_CONDITIONS = 6  # in a sentence
+
 
 def goals_of(result: Result) -> list[Goal]:
     """The one in money comes first. An objective that a user added has only its name."""
@@ -42,9 +44,15 @@ def about_objectives(result: Result) -> Answer:
     return Answer(tuple(sentences))
 
 
+def conditions(what_if: tuple[str, ...]) -> str:
+    if len(what_if) <= MOST_CONDITIONS:
+        return "; ".join(what_if)
+    return f"{'; '.join(what_if[:3])}; and {len(what_if) - 3:,} more, which the assumptions list"
+
+
 def about_proof(result: Result, on_front: bool = False) -> Answer:
     """A point of a front was the best only under its caps or weights."""
-    sentences = [f"It was solved under these conditions: {'; '.join(result.what_if)}."] if result.what_if else []
+    sentences = [f"It was solved under these conditions: {conditions(result.what_if)}."] if result.what_if else []
     return Answer((*sentences, _proof(result, on_front)))
 
 

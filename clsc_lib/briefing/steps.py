@@ -11,7 +11,7 @@ from ..network.units import Units
 from ..results.audit import RELATIVE
 from ..results.front import Front
 from .answer import Answer
-from .outcome import goals_of, horizon, value_of
+from .outcome import conditions, goals_of, horizon, value_of
 from .sites import by_role, differences, open_in_all
 from .words import SHARE, amount, capital, goal_noun, listed
 
@@ -35,7 +35,7 @@ def about_points(front: Front) -> Answer:
     shared = by_role(network, open_in_all(list(front)))
     sentences.append(f"Open in every plan: {shared}." if shared else "No site is open in every plan.")
     if front.what_if:
-        sentences.append(f"All were solved under these conditions: {'; '.join(front.what_if)}.")
+        sentences.append(f"All were solved under these conditions: {conditions(front.what_if)}.")
     sentences.append(_proof(front))
 
     goals = goals_of(front[0])

@@ -16,7 +16,7 @@ from ..briefing.answer import Answer
 from ..briefing.costs import about_terms
 from ..briefing.outcome import goals_of, value_of
 from ..briefing.steps import about_points, about_steps
-from ..briefing.words import capital, counted, goal_noun, role_noun, spaced
+from ..briefing.words import MOST_NAMES, capital, counted, goal_noun, role_noun, spaced
 from ..results.front import Front
 from ..results.result import Result
 from .blocks import Block, bullets, fold, image, row_of, section, subsection, table, text, write_page
@@ -28,6 +28,7 @@ MOST_ROWS = 3000  # of a table; the workbook has them all
 MOST_ROWS_OF_A_POINT = 60
 MOST_POINTS = 25  # that are shown in full
 MOST_PERIODS = 12  # with a map each
+CROWD = 150  # sites, past which a map is taller
 MOST_SENTENCES = 4  # in a paragraph; more become a list
 
 
@@ -62,7 +63,11 @@ def warnings_section(warnings: Sequence[str]) -> Block:
 
 def _decision(answers: Answers, warnings: Sequence[str] = ()) -> Block:
     sites, *others = [answers[subject].sentences for subject in DECISION if subject in answers]
-    return section("The decision", bullets(sites), *map(text, others), caution(warnings), style="decision")
+    changes = answers["sites"].table
+    every = None
+    if changes is not None and len(changes) > MOST_NAMES:  # then a sentence may not name them all
+        every = fold(f"All {len(changes):,} changes", table(answers["sites"], first=len(changes)))
+    return section("The decision", bullets(sites), every, *map(text, others), caution(warnings), style="decision")
 
 
 def _front(front: Front, answers: Sequence[Answers]) -> Iterator[Block | None]:
@@ -102,7 +107,10 @@ def _plan(result: Result, answers: Answers, is_point: bool) -> Iterator[Block | 
     def about(title: str, subject: str, bars: str | None = None) -> Block | None:
         return section(title, *of(subject, bars)) if subject in answers else None
 
-    yield section("Map", _map(result, "The open and shut sites, and the flows between them", 10, 6.6))
+    assert result.network is not None
+    is_crowded = sum(len(result.network.sets[role.name]) for role in result.network.schema.roles) > CROWD
+    picture = _map(result, "The open and shut sites, and the flows between them", 10.5, 9 if is_crowded else 6.6)
+    yield section("Map", picture)
     kinds = subsection("By kind", *of("cost by kind", "amount"))
     sites = subsection("By site", *of("cost by site", "total")) if "cost by site" in answers else None
     yield section("Where the money goes", kinds, sites, *_against(answers), *_other_objectives(result))
