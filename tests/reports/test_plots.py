@@ -173,7 +173,7 @@ def test_the_roles_of_a_city_stand_apart_linked_and_the_flows_between_them_show(
 
 
 def test_an_outline_is_drawn_whole_in_place_of_the_coasts(glass):
-    iran = pd.DataFrame({"longitude": [44, 61, 63, 50], "latitude": [40, 38, 25, 27]})
+    iran = pd.DataFrame({"longitude": [44, 61, 63, 45], "latitude": [40, 38, 25, 27]})
     ax = plots.map(glass, outline=iran)
     (border,) = drawn(ax, "outline")
     assert not drawn(ax, "coasts")
