@@ -12,7 +12,7 @@ from .words import SHARE, amount, goal_noun, listed, percent, role_noun, term_no
 
 
 def about_terms(result: Result, goal: Goal) -> Answer:
-    """Money is shown as cost, even in a profit. A share is of the positive terms, which earnings would make pass 100%."""
+    """Money is shown as cost, even in a profit. A share is of the positive terms alone, so that none passes 100%."""
     assert result.network is not None
     terms = result.breakdown[(result.breakdown["objective"] == goal.name) & (result.breakdown["value"] != 0)]
     if terms.empty:
@@ -33,9 +33,8 @@ def about_terms(result: Result, goal: Goal) -> Answer:
         sentences.append(f"The largest part is “{kind}”: {amount(value, unit)}, or {percent(share)} of {whole}.")
     if goal.unit == "money" and not is_burden.all():
         paid = amount(values[is_burden].sum(), unit)
-        sentences.append(
-            f"In all, {paid} is paid and {amount(abs(values[~is_burden].sum()), unit)} is earned or saved, which shows as negative."
-        )
+        earned = amount(-values[~is_burden].sum(), unit)
+        sentences.append(f"In all, {paid} is paid and {earned} is earned or saved, which shows as negative.")
     return Answer(tuple(sentences), table.reset_index(drop=True), {"amount": unit, "share": SHARE})
 
 

@@ -14,6 +14,7 @@ from ..briefing.answer import Answer
 from ..briefing.options import about_choice, about_options, about_service_of, shared_goals, units_of
 from ..briefing.words import role_noun, term_noun
 from ..network.schema import Goal
+from ..plots.maps import enlargement
 from ..results import storage
 from .blocks import bullets, fold, image, row_of, section, subsection, table, text, write_page
 from .names import COMPARISON_PAGE, COMPARISON_WORKBOOK
@@ -34,10 +35,11 @@ def write(comparison: Comparison, answers: Answers, path: Path, overwrite: bool)
 def _write_page(comparison: Comparison, answers: Answers, path: Path) -> None:
     results = comparison.results
     first, *others = shared_goals(results)
+    scale = enlargement(results.values())
     maps = []
     for name, result in results.items():
         draw = partial(plots.map, result, among=list(results.values()))
-        maps.append(subsection(name, image(f"The map of {name}", draw, 6, 4.5)))
+        maps.append(subsection(name, image(f"The map of {name}", draw, 6 * scale, 4.5 * scale)))
     changed = table(_sites(comparison, comparison.changed_sites), most=MOST_ROWS)
     terms = [fold(f"{goal.title} by kind", table(_terms(comparison, goal))) for goal in others]
     each = [subsection(name, bullets(_sentences(said))) for name, said in answers.items()]
@@ -47,7 +49,7 @@ def _write_page(comparison: Comparison, answers: Answers, path: Path) -> None:
             "Objectives", *(subsection(goal.title, table(about_options(results, goal))) for goal in [first, *others])
         ),
         section("Sites that change", changed or text(["All the options have the same sites."])),
-        section("Maps, on one scale", row_of(maps)),
+        section("Maps, on one scale", *([row_of(maps)] if scale == 1 else maps)),
         section(f"{first.title} by kind", table(_terms(comparison, first), first=40), *terms),
         section("Service", service) if (service := table(about_service_of(results, answers))) else None,
         section("Each option", *each),

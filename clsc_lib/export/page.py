@@ -17,6 +17,7 @@ from ..briefing.costs import about_terms
 from ..briefing.outcome import goals_of, value_of
 from ..briefing.steps import about_points, about_steps
 from ..briefing.words import MOST_NAMES, capital, counted, goal_noun, role_noun, spaced
+from ..plots.maps import enlargement
 from ..results.front import Front
 from ..results.result import Result
 from .blocks import Block, bullets, fold, image, row_of, section, subsection, table, text, write_page
@@ -182,4 +183,5 @@ def _timeline(result: Result, sites: Answer, is_point: bool) -> Block | None:
 
 
 def _map(result: Result, description: str, width: float, height: float, **select: str) -> Block:
-    return image(description, partial(plots.map, result, **select), width, height)  # type: ignore[arg-type]
+    scale = enlargement([result])
+    return image(description, partial(plots.map, result, **select), scale * width, scale * height)  # type: ignore[arg-type]
