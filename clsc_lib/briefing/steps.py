@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..network.schema import Goal
 from ..network.units import Units
+from ..results.audit import RELATIVE
 from ..results.front import Front
 from .answer import Answer
-from .outcome import goals_of, horizon, value_of
+from .outcome import conditions, goals_of, horizon, value_of
 from .sites import by_role, differences, open_in_all
 from .words import SHARE, amount, capital, goal_noun, listed
 
@@ -34,7 +35,7 @@ def about_points(front: Front) -> Answer:
     shared = by_role(network, open_in_all(list(front)))
     sentences.append(f"Open in every plan: {shared}." if shared else "No site is open in every plan.")
     if front.what_if:
-        sentences.append(f"All were solved under these conditions: {'; '.join(front.what_if)}.")
+        sentences.append(f"All were solved under these conditions: {conditions(front.what_if)}.")
     sentences.append(_proof(front))
 
     goals = goals_of(front[0])
@@ -66,7 +67,9 @@ def about_steps(front: Front) -> Answer | None:
         return None
     paid, *others = traded
     values = pd.DataFrame([result.objectives for result in front])
-    changes = values.diff().iloc[1:].reset_index(drop=True)
+    changes = values.diff()
+    changes = changes.mask(changes.abs() <= RELATIVE * values.abs(), 0.0)  # a price of rounding would mean nothing
+    changes = changes.iloc[1:].reset_index(drop=True)
     table = pd.DataFrame({"step": [f"{point} → {point + 1}" for point in range(len(front) - 1)]})
     units = {}
     for goal in traded:
