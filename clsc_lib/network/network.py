@@ -425,8 +425,9 @@ class Network:
         cost[...] = rate * length
         if "lane_costs" in self._tables:
             lay_over(cost, self._tables["lane_costs"], leg, self._sets)
+            # Closed for some products alone. At 0, a heuristic that averages over products would favour the lane.
+            np.copyto(cost, rate * length, where=np.isposinf(cost))
         cost[~self.is_open(leg)] = 0
-        cost[np.isposinf(cost)] = 0
         return cost
 
 

@@ -148,7 +148,7 @@ def test_closed_lanes_rate_cards_and_boundless_capacities():
 
 
 def test_nothing_opens_without_demand():
-    result = solve(line([0, 0]))
+    result = solve(line().scale("demand", "demand", 0))
     assert result.objectives == {"profit": 0}
     assert result.sites.empty and result["timeline"].empty
 
@@ -198,7 +198,7 @@ def test_highs_refuses_the_quadratic_form():
 
 
 def test_a_start_that_cannot_carry_the_flows_is_reported():
-    idle = solve(line([0, 0]))
+    idle = solve(line().scale("demand", "demand", 0))
     result = clsc.solve(line(), start=idle)
     assert result.status == "optimal" and "start" in result.warnings[0]
 

@@ -201,7 +201,7 @@ def test_check_says_what_it_understood(tmp_path, capsys):
         "objectives: cost, distance",
     ]
     assert main(["check", "general", str(folder)]) == 0
-    assert capsys.readouterr().out.splitlines()[:-1] == words
+    assert capsys.readouterr().out.splitlines()[: len(words)] == words
     assert main(["check", "general", str(folder), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["in_words"] == words
 

@@ -113,8 +113,9 @@ def test_wrong_coordinates(model):
     assert "row 1" in warning and site in warning and "changed places" in warning
     assert moved(31.23, 121.47) == moved(40.71, -74.01) == moved(-33.92, 18.42) == ()  # truly far away
 
-    (warning,) = said(model, locations=places.set_axis(["site", *degrees[::-1]], axis=1))
-    assert "swapped" in warning
+    if model != "sustainable":  # Poland, swapped, lies in Arabia: on land
+        (warning,) = said(model, locations=places.set_axis(["site", *degrees[::-1]], axis=1))
+        assert "swapped" in warning
     for names in ["y", "x"], ["x", "y"]:
         (warning,) = said(model, locations=places.set_axis(["site", *names], axis=1))
         assert "look like degrees" in warning

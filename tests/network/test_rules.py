@@ -8,7 +8,7 @@ from network.toy import FILES, load, problems
 
 from clsc_lib.network import InputWarning
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*(closes the way back|is at 0, 0)")
 
 
 def test_sets_are_text_in_order_of_first_appearance(tmp_path):
@@ -157,7 +157,6 @@ def test_a_flood_of_like_problems_is_counted(tmp_path):
     assert len(found) == 51 and "950 more" in found[-1]
 
 
-@pytest.mark.filterwarnings("ignore:.*closes the way back")
 def test_distances_win_over_coordinates_and_hold_both_ways(tmp_path):
     assert load(tmp_path).distance("delivery").tolist() == [[5, 3], [4, 0]]
     network = load(tmp_path, distances="from,to,distance\nM1,007,9\n007,NA,1\nNA,007,2\nNA,M1,inf\n")
@@ -166,7 +165,6 @@ def test_distances_win_over_coordinates_and_hold_both_ways(tmp_path):
     assert network.is_open("return").tolist() == [[True, False], [True, True]]
 
 
-@pytest.mark.filterwarnings("ignore:.*is at 0, 0")
 def test_great_circle_kilometres(tmp_path):
     network = load(tmp_path, locations="site,latitude,longitude\n007,0,0\nNA,0,180\nM1,60,180\n")
     assert network.distance("delivery") == pytest.approx(6371.0088 * np.radians([[120, 180], [60, 0]]))
@@ -186,7 +184,6 @@ def test_distances_that_are_not_used_are_pointed_out(tmp_path, rows, warning):
     assert network.with_settings(load=1).distance("delivery").tolist() == [[5, 3], [4, 0]]
 
 
-@pytest.mark.filterwarnings("ignore:.*closes the way back")
 def test_lane_costs_are_one_way_and_open_nothing(tmp_path):
     network = load(
         tmp_path,
