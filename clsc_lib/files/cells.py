@@ -1,6 +1,7 @@
 """What one cell holds: nothing, a label, or a formula that has no value."""
 
 import datetime
+import re
 import unicodedata
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 import pandas as pd
 
 _ERRORS = {"#REF!", "#N/A", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+_ERRORS |= {"#FIELD!", "#BLOCKED!", "#CONNECT!", "#BUSY!", "#UNKNOWN!", "#GETTING_DATA", "#ERROR!"}
+_DASH = re.compile(r"[$€£¥₹]?\s*[-–—−]{1,2}\s*[$€£¥₹]?")  # as the format for accounts shows 0
 _INVISIBLE = " \t\r\n\v\f\u00a0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 
@@ -19,6 +22,14 @@ class Unsaved:
 
     def __str__(self) -> str:
         return self.formula
+
+
+class Percentage(float):
+    """A share that its cell shows as a percentage."""
+
+
+class Merged(float):
+    """A figure that was typed once, in a cell that is merged with this one."""
 
 
 def formula_fault(cell: Any) -> str | None:
@@ -34,6 +45,16 @@ def is_blank(cell: Any) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
     return pd.api.types.is_scalar(cell) and bool(pd.isna(cell))
+
+
+def is_dash(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_DASH.fullmatch(cell.strip()))
+
+
+def column_letters(column: int) -> str:
+    """As a spreadsheet names the column at this position: 0 is A, and 26 is AA."""
+    before = column_letters(column // 26 - 1) if column >= 26 else ""
+    return before + chr(ord("A") + column % 26)
 
 
 def label(cell: Any) -> str:

@@ -5,6 +5,12 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from .units import read_unit
+
+_SHORT_NAMES = {"lat": "latitude", "lon": "longitude", "lng": "longitude", "long": "longitude"}
+_BRACKETS = re.compile(r"(.*?\S)\s*((?:[(\[{][^()\[\]{}]*[)\]}][\s*]*)+)", re.DOTALL)
+LONGEST_TITLE = 100
+
 
 def squash(name: object) -> str:
     """A name without case, spacing or punctuation: `Fixed Cost`, `fixed-cost` and `FixedCost` are one name."""
@@ -13,6 +19,33 @@ def squash(name: object) -> str:
 
 def match(name: object, known: Iterable[str]) -> str | None:
     return _by_squashed(known).get(squash(name))
+
+
+def match_column(title: object, known: Iterable[str]) -> tuple[str, str] | None:
+    """The column that a title names, and the unit that follows: `capacity [t]`, `Fixed cost in EUR`, `distance_km`."""
+    names = _by_squashed(known)
+    names |= {short: name for short, name in _SHORT_NAMES.items() if name in names}
+    if name := names.get(squash(title)):
+        return name, ""
+    if not isinstance(title, str) or len(title) > LONGEST_TITLE:
+        return None
+    rest, bracketed = split_brackets(title)
+    if name := names.get(squash(rest)):
+        return name, bracketed
+    for cut in reversed(list(re.finditer(r"[\s_,/€$£%]", rest))):
+        unit = rest[cut.start() :].lstrip(" _,\n-–")
+        name = names.get(squash(rest[: cut.start()].rstrip(" ,–")))
+        if name and read_unit(unit).is_measure:
+            return name, f"{unit} {bracketed}".strip()
+    return None
+
+
+def split_brackets(title: str) -> tuple[str, str]:
+    """A title without the brackets at its end, and what they hold."""
+    found = _BRACKETS.fullmatch(unicodedata.normalize("NFC", title).replace("（", "(").replace("）", ")"))
+    if not found:
+        return title, ""
+    return found[1], " ".join(re.sub(r"[()\[\]{}*]", " ", found[2]).split())
 
 
 def misspelt(name: object, known: Iterable[str]) -> str | None:

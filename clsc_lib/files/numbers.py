@@ -14,14 +14,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from .cells import formula_fault, is_blank
+from .cells import Merged, formula_fault, is_blank, is_dash
 from .findings import OVERRIDES, Log
 from .sheets import Sheet
+from .units import read_unit
 
 POINT = "."
 COMMA = ","
@@ -34,8 +35,12 @@ _ASCII = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u061c\u202a\u202b\u202c\ufeff", "")
     | {"−": "-", "–": "-", "٪": "%", "،": ",", "．": ".", "，": ",", "∞": "inf"}
 )
-_MONEY = re.compile(r"^([+-]?)\s*([$€£¥₹﷼])\s*|(?<!\s)\s*([$€£¥₹﷼])$")
+_CODES = {"EUR": "€", "USD": "$", "GBP": "£", "CHF": "CHF"}
+_CURRENCY = "|".join(["[$€£¥₹﷼]", *_CODES])
+_MONEY = re.compile(rf"^([+-]?)\s*({_CURRENCY})\s*|(?<!\s)\s*({_CURRENCY})$")
 _SWITCH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+
+Dash = Literal["zero", "likely zero", "unclear"]  # what a dash means in a column
 
 
 def _number_pattern(mark: str, separator: str) -> re.Pattern[str]:
@@ -56,6 +61,8 @@ _NUMBER = {POINT: _number_pattern(POINT, COMMA), COMMA: _number_pattern(COMMA, P
 
 def readings(cell: Any) -> tuple[float | None, float | None]:
     """A cell's value if the decimal mark is a point, and if it is a comma. None where it is no number."""
+    if type(cell) is float and cell == cell:  # nearly every cell of a workbook
+        return cell, cell
     if not isinstance(cell, str):
         value = _as_float(cell)
         return value, value
@@ -126,9 +133,11 @@ class NumberReader:
                 if column.groups_by_comma:
                     self.grouping.add(sheet.delimiter)
 
-    def read(self, sheet: Sheet, name: str, switch: bool | np.ndarray) -> tuple[pd.Series, np.ndarray]:
+    def read(
+        self, sheet: Sheet, name: str, switch: bool | np.ndarray, dash: Dash = "unclear"
+    ) -> tuple[pd.Series, np.ndarray]:
         """The values, NaN where blank or wrong, and which cells are blank. A switch also takes TRUE and FALSE."""
-        cells = sheet.frame[name]
+        cells = sheet.cells(name)
         column = self.columns.get((sheet.where, name))
         if column is None:  # it holds numbers already
             return cells.astype(float), cells.isna().to_numpy()
@@ -138,21 +147,31 @@ class NumberReader:
         is_switch = np.broadcast_to(switch, len(cells))
         blank = np.zeros(len(cells), dtype=bool)
         wrong = []
+        dashes = []
+        typed = cells.to_numpy(dtype=object)
         for position in np.flatnonzero(np.isnan(values)):
-            cell = cells.iloc[position]
+            cell = typed[position]
             if is_blank(cell):
                 blank[position] = True
                 continue
             word = str(cell).strip().lower()
             if is_switch[position] and word in _SWITCH:
                 values[position] = _SWITCH[word]
+            elif dash != "unclear" and is_dash(cell):
+                dashes.append(position)
             else:
                 wrong.append(position)
+        values[dashes] = 0
+        if dashes and dash == "likely zero":
+            self.log.warn(sheet.where, f"a dash is read as 0{_and_more(dashes)}", cells.index[dashes[0]], name)
+        if Merged in (kinds := list(map(type, typed))):
+            cause = "merged cells: the figure is read for each of them, and not shared among them"
+            self.log.warn(sheet.where, cause, cells.index[kinds.index(Merged)], name)
         self._refuse(sheet, name, wrong, is_switch)
         self._check_currency(sheet, name)
         doubtful = ~np.isnan(point) & ~np.isnan(comma) & (point != comma)
         if doubtful.any():
-            alone = bool((doubtful | blank).all())
+            alone = bool((doubtful | blank | (values == 0)).all())
             mark = self._settle(sheet, name, doubtful, alone)
             values[doubtful] = column.values[mark][doubtful] if mark else np.nan
         elif len(column.marks) == 2 and sheet.where != OVERRIDES:
@@ -163,25 +182,29 @@ class NumberReader:
 
     def _refuse(self, sheet: Sheet, name: str, positions: list[np.intp], is_switch: np.ndarray) -> None:
         frame = sheet.frame
+        cells = sheet.cells(name)
         for position in self.log.each(sheet.where, positions, name):
-            cell = frame[name].iloc[position]
+            cell = cells.iloc[position]
             cause = _why_not(cell)
             if is_switch[position]:
                 cause += ". A switch is 1 or 0, yes or no"
             if "name" in frame:  # a setting, whose override has no row to be found by
                 cause = f"{frame['name'].iloc[position]}: {cause}"
-            self.log.error(sheet.where, cause, frame.index[position], name, cell)
+            self.log.error(sheet.where, cause, cells.index[position], name, cell)
 
     def _settle(self, sheet: Sheet, name: str, doubtful: np.ndarray, alone: bool) -> str | None:
         """The decimal mark for a column's doubtful cells. Unless that is beyond doubt, the user is told."""
         column = self.columns[sheet.where, name]
         commas = doubtful & (abs(column.values[POINT]) > abs(column.values[COMMA]))  # 1,234 rather than 1.234
+        cells = sheet.cells(name)
         mark, sure = self._weigh(sheet, column.marks, bool(commas.any()), alone)
+        if mark == POINT and not (self.mark or column.marks or commas.any()) and _may_group(sheet, cells[doubtful]):
+            mark, sure = None, False
         if sure:
             return mark
         first = commas.argmax() if commas.any() else doubtful.argmax()
-        row = sheet.frame.index[first]
-        cell = sheet.frame[name].iloc[first]
+        row = cells.index[first]
+        cell = cells.iloc[first]
         read_as = {each: f"{values[first]:.15g}" for each, values in column.values.items()}
         cause = f"ambiguous: {read_as[POINT]} with a decimal point, {read_as[COMMA]} with a decimal comma"
         if mark is None:
@@ -224,7 +247,7 @@ class NumberReader:
                 return POINT, False
             return None, False
         if not around and sheet.delimiter is None and sheet.header_row:
-            return POINT, False  # a workbook holds a number as text when it was pasted from another locale
+            return None, False  # a workbook holds a number as text when it was pasted from another locale
         if around == {POINT} or (not around and sheet.delimiter != ";"):
             return POINT, True
         if sheet.delimiter == ",":
@@ -233,9 +256,24 @@ class NumberReader:
 
     def _check_currency(self, sheet: Sheet, name: str) -> None:
         text = "".join(cell for cell in sheet.frame[name].tolist() if isinstance(cell, str))
-        signs = sorted(set(re.findall("[$€£¥₹﷼]", text)))
+        signs = sorted({_CODES.get(sign, sign) for sign in re.findall(_CURRENCY, text)})
         if len(signs) > 1:
             self.log.error(sheet.where, f"mixes the currencies {' and '.join(signs)}. Use one", column=name)
+
+
+def _may_group(sheet: Sheet, doubtful: pd.Series) -> bool:
+    """Whether cells such as `1.234` could be thousands, even among files that have a decimal point.
+
+    No program writes a currency sign. Nor does one leave `95.000` in a workbook as text.
+    """
+    if any(re.search(_CURRENCY, cell) for cell in doubtful):
+        return True
+    is_workbook = sheet.delimiter is None and sheet.header_row is not None
+    return is_workbook and any(cell.strip().endswith("0") for cell in doubtful)
+
+
+def _and_more(positions: list[np.intp]) -> str:
+    return f", here and in {len(positions) - 1:,} more cells" if len(positions) > 1 else ""
 
 
 def _survey(cells: list[Any]) -> _Column:
@@ -256,4 +294,10 @@ def _why_not(cell: Any) -> str:
         return "a date or time, not a number. Format the cell as a number and type it again"
     if isinstance(cell, str) and cell.startswith("="):
         return "a formula as text, not a number. Give its value"
+    if is_dash(cell):
+        return "a dash could mean 0, no limit or not allowed here. Write the number or inf, or leave the cell blank"
+    if isinstance(cell, str) and (found := re.fullmatch(r"[$€£]?[0-9., ]*[0-9] *(\D+)", cell)):
+        unit = read_unit(found[1])
+        if unit.is_measure or unit.is_doubtful:
+            return "not a number, for it has a unit. Write the number in full, and the unit in the column's title"
     return formula_fault(cell) or "not a number"

@@ -16,7 +16,7 @@ from .names import match, misspelt
 from .sheets import Grid, Sheet
 from .swapping import recover
 from .textfiles import decode, split
-from .workbooks import read_workbook
+from .workbooks import WORKBOOK_SUFFIXES, read_workbook
 
 CSV_SUFFIXES = (".csv", ".tsv")
 GUIDE = "guide"  # the sheet of a template that explains the others, and is passed over in silence
@@ -62,7 +62,7 @@ def _read_grids(source: Path, tables: ColumnNames, encoding: str | None, log: Lo
         recover(source)
         grids = _read_folder(source, tables, encoding, log)
     elif source.is_file():
-        grids = read_workbook(source, lambda places: _choose(places, tables, log))
+        grids = read_workbook(source, lambda places: _choose(places, tables, log), log)
     else:
         raise refusal(str(source), "there is no such folder or workbook")
     if not grids:
@@ -110,7 +110,7 @@ def _read_folder(folder: Path, tables: ColumnNames, encoding: str | None, log: L
     grids: dict[str, Grid | None] = dict.fromkeys(chosen)
     for file in files:
         name = match(file.stem, tables)
-        if name and name not in chosen and file.suffix.lower() in ("", ".xlsx", ".xlsm", ".xls", ".ods"):
+        if name and name not in chosen and file.suffix.lower() in ("", *WORKBOOK_SUFFIXES):
             log.error(file.name, f"a folder's tables are CSV files. Save this one as {name}.csv")
             grids[name] = None
     contents = _read_bytes(chosen.values(), log)
@@ -159,5 +159,5 @@ def _read_frames(
         elif name in matrices and frame_is_matrix(frame, matrices[name]):
             sheets[name] = matrix_from_frame(places[title], frame, matrices[name], log)
         else:
-            sheets[name] = table_from_frame(places[title], frame, log)
+            sheets[name] = table_from_frame(places[title], frame)
     return sheets

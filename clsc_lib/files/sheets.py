@@ -1,8 +1,9 @@
 """A table as its user wrote it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 
@@ -23,3 +24,15 @@ class Sheet:
     frame: pd.DataFrame
     delimiter: str | None = None
     header_row: int | None = None
+    above: dict[int, list[Any]] = field(default_factory=dict)  # the rows over the header
+    after_gap: frozenset[int] = frozenset()  # the rows that follow an empty one
+    # Until its cells are cleaned: by the name of a column, the title that each cell stood under, and the unit in it.
+    titles: dict[str, np.ndarray] = field(default_factory=dict)
+    units: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def cells(self, name: str) -> pd.Series:
+        """A column, indexed by the places at which the user finds its cells."""
+        cells = self.frame[name]
+        if name in self.titles:
+            return cells.set_axis(pd.MultiIndex.from_arrays([cells.index, self.titles[name]]))
+        return cells

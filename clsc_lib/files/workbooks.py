@@ -2,106 +2,146 @@
 
 from __future__ import annotations
 
-import re
-import warnings
+import datetime
+import io
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .cells import Unsaved
-from .findings import refusal
+from .cells import Merged, column_letters, is_blank
+from .findings import Log, refusal
+from .formats import as_shown
 from .limits import check_cells, check_file, check_unpacked
+from .marks.binary import xls_marks, xlsb_marks
+from .marks.marks import Cell, Marks
+from .marks.ods import ods_marks
+from .marks.xlsx import xlsx_marks
+from .names import some
+from .numbers import is_number
 from .sheets import Grid
 
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_XLS_START = b"\xd0\xcf\x11\xe0"
+_NO_WORKBOOK = (
+    "not a workbook, or one that is damaged or has a password. Save it as .xlsx without one; "
+    "for CSV files, name their folder"
+)
 
-def read_workbook(path: Path, choose: Callable[[dict[str, str]], dict[str, str]]) -> dict[str, Grid]:
+Choice = Callable[[dict[str, str]], dict[str, str]]
+Rows = dict[int, list[Any]]  # counted from 0
+
+
+def read_workbook(path: Path, choose: Choice, log: Log) -> dict[str, Grid]:
     """The cells of the sheets that `choose` picks. It maps {title: place} to {table: title}."""
-    from openpyxl import load_workbook
-
     check_file(path)
-    if not zipfile.is_zipfile(path):
-        raise refusal(
-            path.name,
-            "not an .xlsx workbook, or one that is damaged or has a password. Save it as .xlsx without one; "
-            "for CSV files, name their folder",
-        )
     try:
-        with ExitStack() as stack, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which we do not use
-            archive = stack.enter_context(zipfile.ZipFile(path))
-            check_unpacked(path, sum(member.file_size for member in archive.infolist()))
-            # A program that cannot calculate saves 0 for each formula, and asks the spreadsheet to do it on opening.
-            uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
-
-            def opened(data_only: bool) -> Any:
-                stream = stack.enter_context(path.open("rb"))
-                workbook = load_workbook(stream, read_only=True, data_only=data_only)
-                return stack.enter_context(closing(workbook))
-
-            book = opened(data_only=False)
-            saved = None
-            places = {sheet.title: f"{path.name}, sheet {sheet.title}" for sheet in book.worksheets}
-            grids = {}
-            for name, title in choose(places).items():
-                rows, has_formulas = _read_cells(book[title], places[title])
-                if has_formulas:
-                    if saved is None:
-                        saved = opened(data_only=True)
-                    _fill_formulas(rows, _rows(saved[title], places[title]), uncalculated)
-                filled = {number: row for number, row in rows.items() if _holds_anything(row)}
-                grids[name] = Grid(places[title], filled)
-            return grids
-    except (InputError, PermissionError, MemoryError):
+        return _read(path, choose, log)
+    except (InputError, PermissionError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # a damaged workbook fails in zipfile, zlib, the XML parser or anywhere in openpyxl
+    except BaseException as error:  # damage shows anywhere, and a panic in calamine is no Exception
         raise refusal(path.name, f"cannot be read as a workbook ({error}). Open it and save it as .xlsx") from error
 
 
-def _read_cells(sheet: Any, where: str) -> tuple[dict[int, list[Any]], bool]:
-    """The rows by number, and whether any has a formula."""
-    rows = {}
-    has_formulas = False
-    for number, cells in _rows(sheet, where):
-        rows[number] = [_value(cell) for cell in cells]
-        if any(cell.data_type == "f" for cell in cells):
-            has_formulas = True
-    return rows, has_formulas
+def _read(path: Path, choose: Choice, log: Log) -> dict[str, Grid]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    file = path.read_bytes()
+    find_marks = _finder_of_marks(path, file)
+    with CalamineWorkbook.from_filelike(io.BytesIO(file)) as book:
+        sheets = {each.name: each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet}
+        places = {title: _place(path, title) for title in sheets}
+        grids = {}
+        for name, title in choose(places).items():
+            where = places[title]
+            marks = find_marks(book.sheet_names.index(title), title)
+            check_cells(where, marks.height * marks.width)  # calamine makes room for them all
+            rows = _read_rows(book.get_sheet_by_name(title), marks, where)
+            if rows and sheets[title].visible != SheetVisibleEnum.Visible:
+                log.warn(where, "this sheet is hidden, and is read like the others. Delete it if it should not count")
+            _warn_of_hidden(rows, marks, where, log)
+            grids[name] = Grid(where, {row + 1: rows[row] for row in sorted(rows)})
+        return grids
 
 
-def _holds_anything(row: list[Any]) -> bool:
-    return any(cell is not None and str(cell).strip() for cell in row)
+def _place(path: Path, title: str) -> str:
+    return f"{path.name}, sheet {title}"
 
 
-def _rows(sheet: Any, where: str) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
-    count = 0
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        count += max(len(cells), 1)
-        check_cells(where, count)
-        if cells:
-            yield number, cells
+def _finder_of_marks(path: Path, file: bytes) -> Callable[[int, str], Marks]:
+    """A function of a sheet's position and title. The contents tell the format, since a suffix may be wrong."""
+    if file.startswith(_XLS_START) and "EncryptedPackage".encode("utf-16-le") not in file:
+        return lambda position, _: xls_marks(file, position)
+    if not zipfile.is_zipfile(io.BytesIO(file)):
+        raise refusal(path.name, _NO_WORKBOOK)
+    archive = zipfile.ZipFile(io.BytesIO(file))
+    check_unpacked(path, sum(member.file_size for member in archive.infolist()))
+    if "xl/workbook.xml" in archive.namelist():
+        return lambda _, title: xlsx_marks(archive, title)
+    if "xl/workbook.bin" in archive.namelist():
+        return lambda position, _: xlsb_marks(archive, position)
+    if "content.xml" not in archive.namelist():
+        raise refusal(path.name, _NO_WORKBOOK)
+    sheets = ods_marks(archive)
+    for title, marks in sheets.items():  # calamine reads them all on opening
+        check_cells(_place(path, title), marks.height * marks.width)
+    return lambda _, title: sheets[title]
 
 
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if cell.data_type == "f":
-        return Unsaved(str(getattr(value, "text", value)))
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return f"{value:0{len(cell.number_format)}d}"  # the user sees 007
-    return value
+def _read_rows(sheet: Any, marks: Marks, where: str) -> Rows:
+    """The rows that hold anything. An empty cell is ""."""
+    top, left = sheet.start or (0, 0)
+    margin = [""] * left
+    rows = {row: margin + cells for row, cells in enumerate(sheet.to_python(), top) if _holds_anything(cells)}
+    for (row, column), code in marks.formats.items():
+        if column < len(rows.get(row, ())):
+            rows[row][column] = as_shown(rows[row][column], code)
+    for cell, fault in marks.faults.items():
+        _put(rows, cell, fault)
+    for first, last in sheet.merged_cell_ranges or marks.merged:
+        check_cells(where, (last[0] - first[0] + 1) * (last[1] - first[1] + 1))
+        _spread(rows, first, last)
+    return rows
 
 
-def _fill_formulas(rows: dict[int, list[Any]], saved: Iterable[tuple[int, Any]], uncalculated: bool) -> None:
-    for number, cells in saved:
-        for position, cell in enumerate(cells):
-            if isinstance(rows[number][position], Unsaved) and _was_calculated(cell, uncalculated):
-                rows[number][position] = _value(cell)
+def _holds_anything(cells: list[Any]) -> bool:
+    return any(not isinstance(cell, str) or cell.strip() for cell in cells)
 
 
-def _was_calculated(cell: Any, uncalculated: bool) -> bool:
-    if uncalculated:
-        return cell.value is not None and cell.value != 0
-    return cell.value is not None or cell.data_type == "str"  # "str" without a value is the text ""
+def _put(rows: Rows, cell: Cell, value: Any) -> None:
+    cells = rows.setdefault(cell[0], [])
+    cells += [""] * (cell[1] + 1 - len(cells))
+    cells[cell[1]] = value
+
+
+def _spread(rows: Rows, first: Cell, last: Cell) -> None:
+    """Give a merged cell's value to each that it covers. Text is not spread sideways, where it is a title or a note."""
+    top, left = first
+    cells = rows.get(top, [])
+    if left >= len(cells) or is_blank(cells[left]):
+        return
+    value = cells[left]
+    right = last[1] if is_number(value) or isinstance(value, datetime.date) else left
+    if type(value) in (int, float):
+        value = Merged(value)
+    for row in range(top, last[0] + 1):
+        if row in rows:  # a record may be two rows high
+            for column in range(left, right + 1):
+                if (row, column) != first:
+                    _put(rows, (row, column), value)
+
+
+def _warn_of_hidden(rows: Rows, marks: Marks, where: str, log: Log) -> None:
+    columns = [
+        column
+        for column in sorted(marks.hidden_columns)
+        if any(column < len(cells) and cells[column] != "" for cells in rows.values())
+    ]
+    hidden = {
+        "rows": [str(row + 1) for row in sorted(marks.hidden_rows & rows.keys())],
+        "columns": [column_letters(column) for column in columns],
+    }
+    for kind, names in hidden.items():
+        if names:
+            log.warn(where, f"hidden {kind} are read like the others: {some(names)}. Delete any that should not count")

@@ -27,6 +27,8 @@ from .summary import as_html, as_text
 from .table_specs import SHARED_TABLES, TableSpec, table_specs
 from .units import Units
 from .validation.checking import Contents, examine
+from .validation.layout.arranging import to_read_back
+from .validation.layout.asides import KEEP_ALL_ROWS
 from .validation.objections import log_objections
 
 Source = str | Path | Mapping[str, Any]
@@ -251,7 +253,7 @@ class Network:
         path = Path(path).expanduser()
         if not overwrite and self._was_read_from(path):
             raise InputError(f"{path} is where this network was read from. Save it elsewhere, or pass overwrite=True.")
-        save_tables(self._tables, self.table_names(), path)
+        save_tables(to_read_back(self.schema, self._tables), self.table_names(), path)
         return path
 
     def digest(self) -> str:
@@ -299,6 +301,7 @@ class Network:
         """A copy keeps the warnings, but for those about the tables that are `renewed`."""
         changed = object.__new__(type(self))
         unchanged = {f"table {name}" for name, frame in self._tables.items() if tables.get(name) is frame}
+        settings = {KEEP_ALL_ROWS: True, **(settings or {})}  # its rows are known to be data
         changed._read(self.schema, tables, settings, Log(warned_of=unchanged | set(self.told)))
         changed.source = self.source
         mended = set(self.told) - set(changed.told)

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..files.names import match, misspelt
 from ..files.reading import CSV_SUFFIXES
 from ..files.swapping import staging
+from ..files.workbooks import WORKBOOK_SUFFIXES
 from ..files.writing import write_csv, write_workbook
 
 
@@ -37,7 +38,7 @@ def save_tables(tables: Mapping[str, pd.DataFrame], known: Collection[str], path
     if path.suffix.lower() == ".xlsx":
         write_workbook(tables, path)
         return
-    if path.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods") and not path.is_dir():
+    if path.suffix.lower() in (".csv", *WORKBOOK_SUFFIXES) and not path.is_dir():
         raise InputError(f"{path}: a network is written as a workbook that ends in .xlsx, or as a folder.")
     for file in path.glob("*.txt"):  # it may be a note, so it is not ours to delete
         if match(file.stem, known) and not match(file.stem, tables):

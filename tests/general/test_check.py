@@ -146,7 +146,7 @@ def test_check_warns_of_optional_service(tmp_path, capsys):
 
 def test_rows_that_were_hardly_meant_get_a_warning(tmp_path):
     changes = ON_CARD | {
-        "demand": PLAIN["demand"] + " / Total,110",
+        "demand": PLAIN["demand"] + " / Total,120",
         "lane_costs": "from,to,unit_cost / Leeds,,1 / Derby,Leeds,1 / Exeter,Leeds,1",
     }
     expected = [("demand", 4, "site", "sums the others"), ("lane_costs", 3, None, "no leg goes this way")]

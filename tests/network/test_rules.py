@@ -86,7 +86,6 @@ def test_overrides_win_over_the_table(tmp_path):
             "row 2, column scrap, value '40': must be between 0 and 1; for 40%",
         ),
         ({"products": "product,scarp\na,0\nb,0\n"}, "column scarp: unknown column. Did you mean 'scrap'?"),
-        ({"products": "product,scrap (%)\na,0\nb,0\n"}, "Did you mean 'scrap'?"),
         (
             {"products": "product,scrap,repair\na,0,0\nb,.5,.75\n"},
             "products.csv, row 3, column repair, value '0.75': scrap and",

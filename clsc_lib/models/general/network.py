@@ -21,6 +21,7 @@ from ...network.schema import Decision, Leg, Role, Schema
 from ...network.selection import check_selection
 from ...network.table_specs import table_specs
 from ...network.validation.checking import Contents
+from ...network.validation.layout.asides import KEEP_ALL_ROWS
 from .chains import Chains
 from .changes import selected, without_matrices
 from .description import describe
@@ -53,7 +54,7 @@ class GeneralNetwork(Network):
         return {name: value for name, value in super().__getstate__().items() if name not in ("structure", "_cells")}
 
     def _read_again(self) -> sheets.Tables:
-        _, tables = sheets.read(self.schema, self._tables, {}, Log())
+        _, tables = sheets.read(self.schema, self._tables, {KEEP_ALL_ROWS: True}, Log())
         assert tables is not None
         return tables
 

@@ -18,9 +18,12 @@ from .cleaning import clean_table
 from .columns import has_value_columns, name_columns
 from .distances import check_distances
 from .lane_costs import check_lane_costs
+from .layout.arranging import arrange
+from .layout.asides import KEEP_ALL_ROWS
 from .sets import check_table, define_sets, has_every_set
-from .settings import read_settings, take_decimal_mark, take_encoding, take_units, with_defaults
+from .settings import read_settings, take_decimal_mark, take_encoding, take_switch, take_units, with_defaults
 from .size import check_size
+from .stated_units import check_units
 
 
 @dataclass
@@ -74,8 +77,7 @@ def read_cells(
 ) -> tuple[dict[str, Sheet | None], dict[str, float], dict[str, str], Sheet]:
     """The tables with each cell checked on its own, the settings and units that were given, and the overrides."""
     override_sheet = Sheet(OVERRIDES, settings_frame(overrides))
-    encoding = take_encoding(override_sheet, log)
-    sheets = _read_tables(source, specs, encoding, log, cost_matrices)
+    sheets = _read_tables(schema, source, specs, override_sheet, log, cost_matrices)
     readable = {name: sheet for name, sheet in sheets.items() if sheet is not None}
 
     setting_sheets = [override_sheet]
@@ -89,26 +91,31 @@ def read_cells(
         given |= read_settings(schema, sheet, numbers, log)
     for name, sheet in readable.items():
         if name != "settings":
-            clean_table(schema, sheet, specs[name], numbers, log)
+            clean_table(schema, sheet, specs[name], numbers, units, log)
+    check_units(readable, specs, units, log)
     return sheets, given, units, override_sheet
 
 
 def _read_tables(
+    schema: Schema,
     source: Path | Mapping[str, Any],
     specs: Mapping[str, TableSpec],
-    encoding: str | None,
+    overrides: Sheet,
     log: Log,
     cost_matrices: Collection[str],
 ) -> dict[str, Sheet | None]:
     """The tables that are there, with their columns properly named. None stands for one that cannot be used."""
     column_names = {name: spec.names for name, spec in specs.items()}
-    sheets = read_sheets(source, column_names, encoding, log, cost_matrices)
-    for name, sheet in sheets.items():
-        if sheet is not None:
-            sheets[name] = name_columns(sheet, specs[name], log)
-    for name, sheet in sheets.items():
-        if sheet is not None and not has_value_columns(sheet, specs[name], log):
-            sheets[name] = None
+    sheets = read_sheets(source, column_names, take_encoding(overrides, log), log, cost_matrices)
+
+    def tidy(names: list[str], keep_all_rows: bool) -> None:
+        for name, sheet in arrange(schema, {name: sheets[name] for name in names}, specs, keep_all_rows, log).items():
+            named = sheet and name_columns(schema, sheet, specs[name], log)
+            sheets[name] = named if named and has_value_columns(named, specs[name], log) else None
+
+    tidy([name for name in sheets if name == "settings"], keep_all_rows=False)  # it says how to read the others
+    setting_sheets = [sheet for sheet in (sheets.get("settings"), overrides) if sheet]
+    tidy([name for name in sheets if name != "settings"], take_switch(setting_sheets, KEEP_ALL_ROWS, log))
     return sheets
 
 

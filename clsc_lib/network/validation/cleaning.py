@@ -12,17 +12,19 @@ import pandas as pd
 from ...files.cells import formula_fault, label
 from ...files.findings import Log, shown
 from ...files.names import match, suggest
-from ...files.numbers import NumberReader
+from ...files.numbers import Dash, NumberReader
 from ...files.sheets import Sheet
 from ...files.writing import unprotect
 from ..schema import Column, Schema
 from ..table_specs import TableSpec
+from .stated_units import apply_units
 
 _HUGE = 1e100  # Gurobi's infinity
-_TOTALS = ("total", "totals", "grand total", "sum")
 
 
-def clean_table(schema: Schema, sheet: Sheet, spec: TableSpec, numbers: NumberReader, log: Log) -> None:
+def clean_table(
+    schema: Schema, sheet: Sheet, spec: TableSpec, numbers: NumberReader, units: Mapping[str, str], log: Log
+) -> None:
     """Turn a sheet's cells into labels and floats. A wrong number becomes NaN, and a row with a wrong key goes."""
     keys = [key for key in spec.keys if key in sheet.frame]
     cells: dict[str, Any] = {}
@@ -36,8 +38,6 @@ def clean_table(schema: Schema, sheet: Sheet, spec: TableSpec, numbers: NumberRe
             _refuse_blank_keys(sheet, spec, key, blank, log)
         if key == "leg" and not spec.layered:
             labels = _spell_legs(schema, labels)
-        elif key in spec.needed or (spec.layered and key == "site"):
-            _warn_of_total(sheet, key, labels, log)
         cells[key] = pd.array(labels, dtype=str)
     blanks = {}
     for column in spec.columns:
@@ -46,7 +46,8 @@ def clean_table(schema: Schema, sheet: Sheet, spec: TableSpec, numbers: NumberRe
         if column.words is not None:
             cells[column.name] = pd.array(_read_words(sheet, column, log), dtype=str)
         else:
-            values, blank = numbers.read(sheet, column.name, is_switch(column))
+            values, blank = numbers.read(sheet, column.name, is_switch(column), _dash_means(spec, column))
+            values = apply_units(sheet, column, values, units, log)
             cells[column.name] = check_range(values, column, sheet.where, column.name, log).to_numpy()
             blanks[column] = blank
     sheet.frame = pd.DataFrame(cells, index=sheet.frame.index)
@@ -138,7 +139,7 @@ def _read_labels(sheet: Sheet, key: str, log: Log) -> np.ndarray:
 
 
 def _refuse_blank_keys(sheet: Sheet, spec: TableSpec, key: str, blank: np.ndarray, log: Log) -> None:
-    cause = "the key is blank. Give it in every row, without merged cells"
+    cause = "the key is blank. Give it in every row"
     if key not in spec.needed:
         cause += ", or leave the whole column out to mean the same for all"
     for row in log.each(sheet.where, sheet.frame.index[blank], key):
@@ -152,27 +153,31 @@ def _spell_legs(schema: Schema, labels: np.ndarray) -> np.ndarray:
     return np.array([proper[typed] for typed in labels], dtype=object)
 
 
-def _warn_of_total(sheet: Sheet, key: str, labels: np.ndarray, log: Log) -> None:
-    if sheet.header_row and len(labels) > 1 and str(labels[-1]).lower() in _TOTALS:
-        cause = "read as a name. If the row sums the others, delete it"
-        log.warn(sheet.where, cause, sheet.frame.index[-1], key, labels[-1])
+def _dash_means(spec: TableSpec, column: Column) -> Dash:
+    """Accounts show 0 as a dash. For a price or a distance it may as well mean that there is no such thing."""
+    if column.default == 0:
+        return "likely zero" if column.unit.startswith("money/") else "zero"
+    if column.default is None and not spec.is_shared and "/" not in column.unit:
+        return "likely zero"
+    return "unclear"
 
 
 def _fill_blanks(sheet: Sheet, column: Column, blank: np.ndarray, keys: list[str], log: Log, warn: bool) -> None:
     """A default stands in for a blank cell. Without a default it is an error."""
     frame = sheet.frame
     rows = np.flatnonzero(blank)
+    places = sheet.cells(column.name).index
     if column.default is None:
         for position in log.each(sheet.where, rows, column.name):
             cause = "the cell is blank, and a value is required"
             if key := describe_key(frame.iloc[position], keys):
                 cause += f" for {key}"
-            log.error(sheet.where, cause, frame.index[position], column.name)
+            log.error(sheet.where, cause, places[position], column.name)
     elif len(rows):
         others = f" here and in {len(rows) - 1:,} more rows" if len(rows) > 1 else ""
         cause = f"the cell is blank{others}, so the default, {column.default:g}, is used"
         if warn:
-            log.warn(sheet.where, cause, frame.index[rows[0]], column.name)
+            log.warn(sheet.where, cause, places[rows[0]], column.name)
         frame[column.name] = frame[column.name].mask(blank, float(column.default))
 
 

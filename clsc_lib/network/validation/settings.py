@@ -12,9 +12,10 @@ import pandas as pd
 
 from ...files.cells import label
 from ...files.findings import Log
-from ...files.names import match, squash, suggest
+from ...files.names import match_column, squash, suggest
 from ...files.numbers import COMMA, POINT, NumberReader
 from ...files.sheets import Sheet
+from ...files.units import read_unit
 from ...files.writing import unprotect
 from ..schema import Column, Schema
 from ..units import TEXT_SETTINGS
@@ -45,6 +46,17 @@ def take_encoding(overrides: Sheet, log: Log) -> str | None:
         else:
             return label(cell)
     return None
+
+
+def take_switch(sheets: Iterable[Sheet], name: str, log: Log) -> bool:
+    """A setting that says how the files are read, and is off unless it is given."""
+    is_on = False
+    for sheet in sheets:
+        for row, cell in _take(sheet, name):
+            is_on = label(cell).lower() in ("1", "yes", "true")
+            if not is_on and label(cell).lower() not in ("", "0", "no", "false"):
+                log.error(sheet.where, f"{name} is yes or no", row, "value", cell)
+    return is_on
 
 
 def take_units(sheets: Iterable[Sheet], log: Log) -> dict[str, str]:
@@ -109,11 +121,18 @@ def with_defaults(schema: Schema, given: dict[str, float], log: Log) -> dict[str
 def _clean(sheet: Sheet, known: Mapping[str, Column], numbers: NumberReader) -> np.ndarray:
     """Spell the names as the schema does, and read the values. Returns which of those are blank."""
     typed = [label(cell) for cell in sheet.frame["name"]]
-    names = [match(name, known) or name for name in typed]
+    names = [_setting_named(name, known) for name in typed]
     switches = np.array([name in known and is_switch(known[name]) for name in names])
     values, blank = numbers.read(sheet, "value", switches)
     sheet.frame = pd.DataFrame({"name": names, "value": values.to_numpy()}, index=sheet.frame.index)
     return blank
+
+
+def _setting_named(typed: str, known: Iterable[str]) -> str:
+    """A plain unit may follow the name. With a multiplier or a percent sign, the name stays unknown."""
+    name, text = match_column(typed, known) or (typed, "")
+    unit = read_unit(text)
+    return name if unit.is_known and not (unit.power or unit.is_doubtful or unit.is_percent) else typed
 
 
 def _take(sheet: Sheet, name: str) -> list[tuple[Any, Any]]:
