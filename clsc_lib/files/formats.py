@@ -1,17 +1,21 @@
 """Number formats that make a cell say more than its value does: `007`, `35%` and `95 k€`."""
 
 import re
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
 from .cells import Percentage, label
 from .units import read_unit
 
+_BUILT_IN = {9: "0%", 10: "0.00%"}  # those that tell more, by their number
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]')
 
 
-def tells_more(code: str) -> bool:
-    return as_shown(1.0, code).__class__ is not float
+def telling_styles(styles: Iterable[int], own_formats: Mapping[int, str]) -> dict[int, str]:
+    """Of the styles whose format tells more, the position and that format. Each style gives its format's number."""
+    codes = [own_formats.get(number, _BUILT_IN.get(number, "")) for number in styles]
+    return {style: code for style, code in enumerate(codes) if type(as_shown(1.0, code)) is not float}
 
 
 def as_shown(value: Any, code: str) -> Any:

@@ -115,12 +115,13 @@ def _end_of_table(top: dict[int, list[Any]]) -> int | None:
 
 
 def _find_header(top: dict[int, list[Any]], columns: Sequence[str]) -> int | None:
-    """The fullest of the rows that name the most columns or, if none names any, the first that misspells one."""
+    """The first full row of those that name the most columns or, if none names any, the first that misspells one."""
     named = {number: count_named(row, columns) for number, row in top.items()}
     most = max(named.values())
     if most:
         best = [number for number in top if named[number] == most]
-        return max(best, key=lambda number: count_filled(top[number]))
+        fullest = max(count_filled(top[number]) for number in best)
+        return next(number for number in best if count_filled(top[number]) >= min(fullest, max(2, fullest - 1)))
     for number, row in top.items():
         if any(misspelt(cell, columns) for cell in row[:_HEADER_CELLS]):
             return number

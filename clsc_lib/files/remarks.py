@@ -19,6 +19,7 @@ _NOTE = re.compile(
     r"|(#|\*|†|//|\([0-9a-z]\) |[0-9]\) |[¹²³]).*\w\s+\w",
     re.IGNORECASE,
 )
+_SMALL_WORDS = {"are", "is", "was", "were", "from", "by", "per", "see", "to", "not", "include", "exclude"}
 _ROUNDING = 0.005  # a total may be shown with fewer digits
 
 
@@ -38,7 +39,15 @@ def starts_as_note(text: str) -> bool:
 
 
 def is_sentence(text: str) -> bool:
-    return len(text.split()) >= 5 or ": " in text
+    words = text.split()
+    if len(words) >= 3 and (text.endswith(".") or _SMALL_WORDS.intersection(words)):
+        return True
+    return ": " in text
+
+
+def is_statistic(text: str) -> bool:
+    """Such a word is a fair name too, unless it follows a total."""
+    return text.lower().rstrip(".:") in ("min", "max", "minimum", "maximum", "median", "count", "check")
 
 
 def figures(cells: Iterable[Any]) -> np.ndarray:

@@ -41,7 +41,8 @@ def read_workbook(path: Path, choose: Choice, log: Log) -> dict[str, Grid]:
     except (InputError, PermissionError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # damage shows anywhere, and a panic in calamine is no Exception
-        raise refusal(path.name, f"cannot be read as a workbook ({error}). Open it and save it as .xlsx") from error
+        cause = f"cannot be read as a workbook ({error}). Open it and save it as .xlsx, without a password"
+        raise refusal(path.name, cause) from error
 
 
 def _read(path: Path, choose: Choice, log: Log) -> dict[str, Grid]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from zipfile import ZipFile
 
 from ..cells import Unsaved
+from ..formats import telling_styles
 from .marks import Marks
 from .xlsx import linked_part
 
@@ -17,15 +18,22 @@ _XLS_FORMULA = 0x06
 _XLS_END = 0x0A
 _XLS_COLUMNS = 0x7D
 _XLS_SHEET = 0x85
+_XLS_NUMBERS = 0xBD  # several in a row
+_XLS_STYLE = 0xE0
 _XLS_SWITCH_OR_ERROR = 0x205
 _XLS_ROW = 0x208
+_XLS_FORMAT = 0x41E
+_XLS_ONE_NUMBER = (_XLS_FORMULA, 0x203, 0x27E)
 
 _XLSB_ROW = 0
 _XLSB_FILLED = range(2, 12)
 _XLSB_ERRORS = (3, 11)
+_XLSB_FORMAT = 44
+_XLSB_STYLE = 47
 _XLSB_COLUMNS = 60
 _XLSB_SHEET = 156
 _XLSB_MERGED = 176
+_XLSB_CELL_STYLES = 617
 
 
 def xls_marks(file: bytes, position: int) -> Marks:
@@ -34,7 +42,13 @@ def xls_marks(file: bytes, position: int) -> Marks:
     starts = [_integers(body, 1)[0] for kind, body in _xls_records(stream, 0) if kind == _XLS_SHEET]
     marks = Marks()
     results = {}
+    styles = _xls_styles(stream)
     for kind, body in _xls_records(stream, starts[position]):
+        if styles and kind in (_XLS_NUMBERS, *_XLS_ONE_NUMBER):
+            row, first = struct.unpack_from("<HH", body)
+            for column, start in enumerate(range(4, len(body) - 2, 6) if kind == _XLS_NUMBERS else [4], first):
+                if code := styles.get(struct.unpack_from("<H", body, start)[0]):
+                    marks.formats[row, column] = code
         if kind == _XLS_ROW and body[12] & 0x20:
             marks.hidden_rows.add(struct.unpack_from("<H", body)[0])
         elif kind == _XLS_COLUMNS and body[8] & 1:
@@ -59,6 +73,7 @@ def xlsb_marks(archive: ZipFile, position: int) -> Marks:
     length = _integers(sheets[position], 3)[2]
     link = sheets[position][12 : 12 + 2 * length].decode("utf-16-le")
     marks = Marks()
+    styles = _xlsb_styles(archive)
     row = 0
     for kind, body in _xlsb_records(linked_part(archive, "workbook.bin", link)):
         if kind == _XLSB_ROW:
@@ -66,8 +81,10 @@ def xlsb_marks(archive: ZipFile, position: int) -> Marks:
             if body[11] & 0x10:
                 marks.hidden_rows.add(row)
         elif kind in _XLSB_FILLED:
-            (column,) = _integers(body, 1)
+            column, style = _integers(body, 2)
             marks.reach(row, column)
+            if code := styles.get(style & 0xFFFFFF):
+                marks.formats[row, column] = code
             if kind in _XLSB_ERRORS:
                 marks.faults[row, column] = _error(body[8])
         elif kind == _XLSB_COLUMNS and body[16] & 1:
@@ -77,6 +94,33 @@ def xlsb_marks(archive: ZipFile, position: int) -> Marks:
             top, bottom, left, right = _integers(body, 4)
             marks.merged.append(((top, left), (bottom, right)))
     return marks
+
+
+def _xls_styles(stream: bytes) -> dict[int, str]:
+    styles = []
+    formats = {}
+    for kind, body in _xls_records(stream, 0):
+        if kind == _XLS_STYLE:
+            styles.append(struct.unpack_from("<H", body, 2)[0])
+        elif kind == _XLS_FORMAT and len(body) > 4:
+            encoding = "utf-16-le" if body[4] & 1 else "latin-1"
+            formats[struct.unpack_from("<H", body)[0]] = body[5:].decode(encoding, "replace")
+    return telling_styles(styles, formats)
+
+
+def _xlsb_styles(archive: ZipFile) -> dict[int, str]:
+    if "xl/styles.bin" not in archive.namelist():
+        return {}
+    styles: list[int] = []
+    formats = {}
+    for kind, body in _xlsb_records(archive.read("xl/styles.bin")):
+        if kind == _XLSB_CELL_STYLES:  # those before it are named styles
+            styles = []
+        elif kind == _XLSB_STYLE:
+            styles.append(struct.unpack_from("<H", body, 2)[0])
+        elif kind == _XLSB_FORMAT:
+            formats[struct.unpack_from("<H", body)[0]] = body[6:].decode("utf-16-le", "replace")
+    return telling_styles(styles, formats)
 
 
 def _error(code: int) -> str:

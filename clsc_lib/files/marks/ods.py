@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from ..cells import Unsaved
+from ..numbers import readings
 from .marks import Marks
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -70,6 +71,17 @@ def _mark_row(element: ElementTree.Element, rows: range, marks: Marks) -> None:
             marks.formats.update(dict.fromkeys(cells, "0%"))
         elif kind == "float" and text and re.fullmatch("0[0-9]+", text):
             marks.formats.update(dict.fromkeys(cells, "0" * len(text)))
+        elif text and (words := _words_beside(cell.get(f"{_OFFICE}value"), text)):
+            marks.formats.update(dict.fromkeys(cells, f'0 "{words}"'))
+
+
+def _words_beside(value: str | None, text: str) -> str:
+    """What a cell shows beside its value. Nothing if it shows another figure, as `95 k€` for 95,000."""
+    found = re.fullmatch(r"(\D*)([0-9](?:[0-9.,\s]*[0-9])?)(\D*)", text)
+    if not (value and found and (words := f"{found[1]}{found[3]}".strip(" -"))):
+        return ""
+    is_same = any(shown is not None and abs(shown - abs(float(value))) <= 0.5 for shown in readings(found[2]))
+    return words if is_same else ""
 
 
 def _count(element: ElementTree.Element, name: str) -> int:

@@ -9,10 +9,9 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from ..cells import Unsaved, column_letters
-from ..formats import tells_more
+from ..formats import telling_styles
 from .marks import Cell, Marks
 
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _CELL = rb'<c r="([A-Z]+)(\d+)"'
 _HIDDEN = rb'hidden="(?:1|true)"'
 
@@ -99,13 +98,11 @@ def _find_hidden(xml: bytes, marks: Marks) -> None:
 
 
 def _telling_styles(archive: ZipFile) -> dict[int, str]:
-    """The number format of each style whose format `tells_more`."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    own = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
-    codes = [(_BUILT_IN_FORMATS | own).get(each.get("numFmtId", ""), "") for each in styles.iterfind("{*}cellXfs/*")]
-    return {style: code for style, code in enumerate(codes) if tells_more(code)}
+    own = {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
+    return telling_styles([int(each.get("numFmtId", 0)) for each in styles.iterfind("{*}cellXfs/*")], own)
 
 
 def _saved_value(content: bytes) -> str:

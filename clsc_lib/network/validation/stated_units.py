@@ -43,6 +43,8 @@ def apply_units(sheet: Sheet, column: Column, values: pd.Series, named: Mapping[
         if unit.is_doubtful or (power and column.unit == "degrees"):
             cause = "the unit in the title may have a multiplier. Give the figures in full, and a plain unit"
             log.error(sheet.where, cause, *place)
+        elif unit.is_percent and _measured(column) in _SETTINGS:
+            log.error(sheet.where, f"this column is in {column.unit}, and takes no percentages", *place)
         elif unit.is_percent:
             rows &= _are_bare_percentages(sheet, column, numbers, rows, log)
             power = -2

@@ -12,7 +12,7 @@ import numpy as np
 from ....files.cells import formula_fault, is_blank, is_dash, label
 from ....files.findings import Log
 from ....files.numbers import is_number
-from ....files.remarks import adds_up, figures, is_sentence, is_total, mentions_total, starts_as_note
+from ....files.remarks import adds_up, figures, is_sentence, is_statistic, is_total, mentions_total, starts_as_note
 from ....files.sheets import Sheet
 from .drafts import Draft, as_labels, key_cells, may_be_average, set_of
 
@@ -180,7 +180,7 @@ class _Finder:
         is_full = False  # whether the rows of data have more than a label
         for position in reversed(range(len(self.frame))[-_TAIL:]):
             cells = self._cells(position, self.draft.known)
-            if not cells or position in known:
+            if not cells or position in known or self._key_with_statistic(position):
                 tail.append(position)
             elif self._is_bare_total(position):
                 yield _Aside(position, _TOTAL, "", adds_up=True)
@@ -195,12 +195,22 @@ class _Finder:
             is_apart |= position > 0 and self.frame.index[position] in gaps and len(gaps) <= 2 + len(self.frame) / 4
             if position in known:
                 is_apart |= known[position].is_likely
+            elif key := self._key_with_statistic(position):
+                if any(aside.kind == _TOTAL and aside.is_likely for aside in map(known.get, tail) if aside):
+                    yield _Aside(position, _TOTAL, self.labels[key][position], key)
             elif cells := self._cells(position, self.draft.known):
                 column, text = next((column, label(cell)) for column, cell in cells.items())
                 key = next((key for key, each in self.draft.keys.items() if each == column), None)
                 is_likely = self._is_note(key, text, is_apart, is_full) and (is_apart or not self._has_figure(position))
                 if is_likely or (key and position and (is_apart or is_sentence(text))):
                     yield _Aside(position, _NOTE, text, key, is_likely)
+
+    def _key_with_statistic(self, position: int) -> str | None:
+        return next((key for key, labels in self.labels.items() if is_statistic(labels[position])), None)
+
+    def _is_wordier(self, key: str, text: str) -> bool:
+        """Whether it has more words than the table's first labels."""
+        return all(len(text.split()) > len(other.split()) for other in self.labels[key][:2] if other != text)
 
     def _may_be_note(self, position: int, cells: Mapping[int, Any]) -> bool:
         first = next(iter(cells.values()))
@@ -217,5 +227,7 @@ class _Finder:
         if key is None:
             return words > 2 or (is_apart and words > 1)
         if is_apart:
-            return is_full or words > 2 or is_sentence(text) or (words > 1 and self._is_nowhere(key, text))
-        return is_sentence(text) and (is_full or text.endswith(".") or self._is_nowhere(key, text))
+            return is_full or is_sentence(text) or (words > 1 and self._is_wordier(key, text))
+        if is_full or self._is_nowhere(key, text):
+            return is_sentence(text) or words > 4
+        return is_sentence(text) and text.endswith(".")

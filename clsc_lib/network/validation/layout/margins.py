@@ -51,12 +51,12 @@ def fill_grouped_keys(draft: Draft, log: Log) -> None:
     positions = sorted(draft.keys.values())
     for position in positions[:-1]:
         key = draft.titles[position].name
-        if (spec.layered or spec.is_shared) and key not in spec.needed:  # there a blank means all
-            continue
         labels = as_labels(draft.column(position))
         blank = labels == ""
         if not blank.any() or blank[0] or (~blank[1:] & (labels[1:] == labels[:-1])).any():
             continue
+        if (spec.layered or spec.is_shared) and key not in spec.needed and not _clash(draft, blank):
+            continue  # there a blank means all
         filled = frame.copy()
         filled.isetitem(position, draft.column(position).mask(blank).ffill())
         has_inner_label = np.any([as_labels(draft.column(each)) != "" for each in positions if each > position], axis=0)
@@ -64,6 +64,12 @@ def fill_grouped_keys(draft: Draft, log: Log) -> None:
             draft.sheet.frame = frame = filled
             cause = f"blank, so the {key} above is read, here and in any other such row"
             log.warn(draft.sheet.where, cause, frame.index[blank.argmax()], key)
+
+
+def _clash(draft: Draft, rows: np.ndarray) -> bool:
+    """Whether two of these rows have the same keys and fill the same column, as they may not."""
+    keys = pd.DataFrame({key: as_labels(draft.column(position)) for key, position in draft.keys.items()})
+    return any(keys[rows & (as_labels(draft.column(position)) != "")].duplicated().any() for position in draft.figures)
 
 
 def _filled(cells: pd.Series) -> pd.Series:

@@ -106,6 +106,8 @@ class _Reader:
             return True
         if all(self._is_unit(text) and self._name(under) for text, under in zip(tier, lowest, strict=True) if text):
             return True
+        if any(_unit_of_group(text) and self._name(under) for text, under in zip(tier, lowest, strict=True)):
+            return True
         return self._is_open(tiers) and any(self._part(text) for text in tier if text)
 
     def spread(self, tiers: list[Tier]) -> list[Tier]:
@@ -114,15 +116,8 @@ class _Reader:
         for depth, tier in enumerate(spread[:-1]):
             under = _lowest(tiers[depth + 1 :])
             for position in range(1, len(tier)):
-                left = tier[position - 1]
-                is_headed = under[position] and under[position - 1] and not self._is_unit(under[position])
-                if (
-                    is_headed
-                    and not tier[position]
-                    and self._name(left) not in self.spec.keys
-                    and not self._is_unit(left)
-                ):
-                    tier[position] = left
+                if not tier[position] and self._reaches(tier[position - 1], under[position - 1], under[position]):
+                    tier[position] = tier[position - 1]
         return spread
 
     def title(self, parts: Sequence[str]) -> Title:
@@ -138,13 +133,23 @@ class _Reader:
                 title.unit = f"{title.unit} {text.strip('()[]')}".strip()
             elif title.name or title.labels:
                 title.rest.append(text)
-            elif read_unit(bracketed := split_brackets(text)[1]).is_measure:  # `Costs (k€)`
-                title.unit = bracketed
+            elif unit := _unit_of_group(text):
+                title.unit = unit
             elif read_unit(text).power:
                 title.unit = text
         if title.name in self.spec.keys:
             return Title(title.text, title.name)
         return Title(title.text, rest=title.rest) if title.rest else title
+
+    def _reaches(self, text: str, under: str, beside: str) -> bool:
+        """Whether a text that stands over the title `under` is also for the title `beside` that."""
+        if not (text and under and beside) or self._name(text) in self.spec.keys:
+            return False
+        if self._is_unit(text) or self._is_unit(beside):
+            return False
+        units = {column.name: column.unit for column in self.spec.columns}
+        is_alike = units.get(self._name(under) or "") == units.get(self._name(beside) or "")
+        return is_alike or not (_unit_of_group(text) or read_unit(text).power)
 
     def _name(self, text: str) -> str | None:
         found = match_column(text, self.spec.names)
@@ -213,6 +218,12 @@ class _Reader:
                     one = Title("", labels=[labels])
                     return _joined(one, part) if word is pair[0] else _joined(part, one)
         return None
+
+
+def _unit_of_group(text: str) -> str:
+    """As in `Costs (k€)`."""
+    unit = split_brackets(text)[1]
+    return unit if read_unit(unit).is_measure else ""
 
 
 def _joined(first: Title, second: Title) -> Title:

@@ -12,7 +12,7 @@ from ....files.cells import is_blank, is_dash, label
 from ....files.findings import Log, shown
 from ....files.names import match_column, misspelt, some, squash
 from ....files.numbers import is_number
-from ....files.remarks import mentions_total
+from ....files.remarks import is_sentence, mentions_total, starts_as_note
 from .drafts import Draft, Title, as_labels, figure_names
 from .titles import Labels
 
@@ -131,7 +131,7 @@ def _name_values(draft: Draft, across: list[Title], log: Log) -> bool:
     bare = [title for title in across if not title.name]
     if bare:
         names = figure_names(draft.spec)
-        name, is_sure = _value_under_labels(draft)
+        name, is_sure = (None, False) if _names_values_down(draft) else _value_under_labels(draft)
         if name is None or name in plain or len(bare) < len(across):
             example = f"{next((each for each in names if each not in plain), 'value')} {bare[0].text}"
             cause = f"the title does not say which value this is: {some(names, 10)}. Write it as in {example!r}"
@@ -147,6 +147,13 @@ def _name_values(draft: Draft, across: list[Title], log: Log) -> bool:
         log.error(sheet.where, cause, sheet.header_row, both[0])
         return False
     return True
+
+
+def _names_values_down(draft: Draft) -> bool:
+    """Whether a column says which value each row holds."""
+    names = figure_names(draft.spec)
+    unknown = [position for position in range(len(draft.titles)) if position not in draft.known]
+    return any(match_column(cell, names) for position in unknown for cell in draft.column(position).iloc[:1])
 
 
 def _value_under_labels(draft: Draft) -> tuple[str | None, bool]:
@@ -172,13 +179,17 @@ def _name_edges(draft: Draft, across: list[Title], labels: Labels) -> None:
     """The corner of such a table is often blank, or says `Customer`. What stands under it shows the key."""
     for position in range(draft.titles.index(across[0])):
         title = draft.titles[position]
-        texts = set(as_labels(draft.column(position))) - {""}
+        texts = {text for text in set(as_labels(draft.column(position))) if text and not _is_remark(text)}
         if title.name or not texts or (not title.text and all(text.isdecimal() for text in texts) and "0" in texts):
             continue
         free = [key for key in draft.spec.keys if key not in (*draft.keys, *_keys_of(across[0]))]
         fitting = [key for key in free if 2 * len(texts & labels(key).keys()) > len(texts)]
         if len(fitting) == 1 and title.text not in labels(fitting[0]):
             title.name = fitting[0]
+
+
+def _is_remark(text: str) -> bool:
+    return mentions_total(text) or starts_as_note(text) or is_sentence(text)
 
 
 def _unknown_figures(draft: Draft) -> list[Title]:
@@ -200,7 +211,8 @@ def _has_no_stray_label(draft: Draft, across: list[Title], labels: Labels, log: 
     shapes = {_shape(title.text) for title in across}
     for title in _unknown_figures(draft):
         meant = misspelt(title.rest[0] if title.rest else title.text, sorted(unused)[:500])
-        if meant or title.rest or _shape(title.text) in shapes:
+        is_among = draft.titles.index(across[0]) < draft.titles.index(title) < draft.titles.index(across[-1])
+        if meant or is_among or title.rest or _shape(title.text) in shapes:
             cause = f"no other table lists this {key}. " + (f"Did you mean {meant!r}?" if meant else "Add it there")
             log.error(draft.sheet.where, cause, draft.sheet.header_row, shown(title.text))
     return len(log.errors) == errors
@@ -245,6 +257,10 @@ def _warn_of_missing(
         if plain and missing and key not in ("site", "to"):
             cause = f"no column is for the {key} {some(missing)}, so {plain[0]} is not read for that either"
             log.warn(sheet.where, cause, sheet.header_row)
+    amounts = [column.name for column in draft.spec.columns if column.name in plain and column.unit == "units"]
+    if amounts and len(combinations) > 1 and keys[0] in ("product", "part", "material"):
+        cause = f"its figures are read for each {keys[0]}, and not shared among them"
+        log.warn(sheet.where, cause, sheet.header_row, amounts[0])
     for name, columns in across.items():
         missing = [" ".join(each) for each in combinations if each not in columns]
         if missing and draft.spec.layered:  # elsewhere, blank cells are told
