@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from ..briefing.answer import Answer
+from ..briefing.capacities import MARGINALS
 from ..errors import InputError
 from ..files.swapping import check_movable, recover
 from ..formulation.plan import Plan, to_tables
 from ..network import Network
 from ..results import storage
-from ..results.answer import Answer
 from ..results.audit import Auditor, inspect
 from ..results.front import Front, save_front
 from ..results.overwriting import replaceable
 from ..results.result import Result, save_result
-from .names import GEOJSON, MAP, MARGINALS, PAGE, WORKBOOK
+from .names import GEOJSON, MAP, PAGE, WORKBOOK
 
 
 def check(
@@ -37,19 +37,25 @@ def check(
     storage.refuse_input(path, network)
     for each in inputs:
         if _holds(path, each):
-            raise InputError(f"{path} holds the design that was read, and is not written over. Choose another folder.")
-    nearest = next(folder for folder in (path, *path.resolve().parents) if folder.exists())
-    if not nearest.is_dir():
-        raise InputError(f"{nearest} is a file, and the output is a folder. Choose another name.")
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"There is no permission to write in {nearest}. Choose another folder.")
+            raise InputError(
+                f"{path} holds the design or baseline that was read, and is not written over. Choose another folder."
+            )
+    check_writable(path)
     recover(path)
-    if nearest != path or not any(path.iterdir()):
+    if not path.exists() or not any(path.iterdir()):
         return
     if (path / "network").is_file() or (front_tables is not None and (path / "points").is_file()):
         raise InputError(f"{path} holds a file named network or points, where a folder must go. Choose another folder.")
     names = _file_names(path, network, auditor, front_tables)
     check_movable(path, replaceable(path, names, network, overwrite))
+
+
+def check_writable(path: Path) -> None:
+    nearest = next(folder for folder in (path, *path.resolve().parents) if folder.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, and the output is a folder. Choose another name.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"There is no permission to write in {nearest}. Choose another folder.")
 
 
 def _holds(path: Path, result: Path) -> bool:
@@ -93,17 +99,17 @@ def write(answer: Result | Front, answers: Sequence[Mapping[str, Answer]], path:
     from . import maps, page, workbook  # here, so that `check` does not wait for matplotlib and folium
 
     assert answer.network is not None
-    writers: dict[str, Callable[[Result | Front, Path], None]]
-    writers = {PAGE: partial(page.write, answers=answers), WORKBOOK: workbook.write}
-    if _is_geographic(answer.network):
-        writers |= {MAP: maps.write_map, GEOJSON: maps.write_geojson}
+    has_maps = _is_geographic(answer.network)
 
     def extras(draft: Path) -> None:
-        for name, writer in writers.items():
-            writer(answer, draft / name)
+        page.write(answer, draft / PAGE, answers)
+        workbook.write(answer, draft / WORKBOOK, answers)
+        if has_maps:
+            maps.write_map(answer, draft / MAP)
+            maps.write_geojson(answer, draft / GEOJSON)
 
     if isinstance(answer, Front):
         save_front(answer, path, overwrite, extras)
     else:
         save_result(answer, path, overwrite, extras)
-    return [path / name for name in writers]
+    return [path / name for name in (PAGE, WORKBOOK, *((MAP, GEOJSON) if has_maps else ()))]

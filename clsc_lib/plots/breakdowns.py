@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..briefing.words import term_noun
 from ..errors import unknown
 from ..results.result import Result
 from .scales import Scale
-from .style import INK, PALETTE, axes, goal_title, literal, set_title, shortened, spaced, styled
+from .style import INK, PALETTE, axes, goal_title, goal_unit, literal, set_title, shortened, spaced, styled
 
 MOST_BARS = 40
 
@@ -25,7 +26,7 @@ def breakdown(
 ) -> Axes:
     """A bar for each term of an objective that is not 0. By default the objective is the one that was optimised.
 
-    `unit` names what the objective is counted in, such as "kg". Labels have three significant digits, on one scale.
+    `unit`, such as "kg", replaces the network's own. Labels have three significant digits, on one scale.
     """
     terms = result.breakdown
     goals = () if result.network is None else result.network.schema.goals  # one that is 0 may have no term
@@ -38,12 +39,13 @@ def breakdown(
     if len(terms) > MOST_BARS:
         terms = _with_the_small_in_one(terms)
     values = terms["value"].to_numpy()
-    scale = Scale.of(values, unit)
+    scale = Scale.of(values, goal_unit(result.network, objective) if unit is None else unit)
 
     ax = axes(ax, 7, 1.2 + 0.27 * max(len(terms), 2))
     rows = range(len(terms))
     ax.barh(rows, values, color=np.where(values > 0, PALETTE[0], PALETTE[1]).tolist())
-    ax.set_yticks(rows, [literal(shortened(spaced(term), 40)) for term in terms["term"]])
+    names = [spaced(term) if result.network is None else term_noun(result.network, term) for term in terms["term"]]
+    ax.set_yticks(rows, [literal(shortened(name, 40)) for name in names])
     ax.grid(False, axis="y")
     for row, value in enumerate(values):
         end = (max(value, 0), row)  # right of the bar or of 0, where there is always room

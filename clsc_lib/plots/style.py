@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple, ParamSpec
 
 import matplotlib as mpl
+import numpy as np
 import seaborn as sns
 from matplotlib import pyplot
 from matplotlib.axes import Axes
@@ -98,11 +99,16 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
     return ax
 
 
-def png(draw: Callable[..., object], width: float, height: float) -> bytes:
+def size_in_inches(ax: Axes) -> np.ndarray:
+    """The width and height that these axes have before the figure is laid out."""
+    return np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / ax.figure.dpi
+
+
+def png(draw: Callable[..., object], width: float, height: float, dpi: int = 100) -> bytes:
     """What `draw(ax=...)` draws. pyplot never sees the figure, so it opens no window and shows in no notebook."""
     image = io.BytesIO()
     with mpl.rc_context(RC | {"savefig.bbox": None}):
-        figure = Figure((width, height), layout=LAYOUT)
+        figure = Figure((width, height), dpi=dpi, layout=LAYOUT)
         draw(ax=figure.subplots())
         figure.savefig(image, format="png", metadata={"Software": None})
     return image.getvalue()
@@ -115,6 +121,13 @@ def set_title(ax: Axes, given: str | None, default: str) -> None:
 def goal_title(network: Network | None, objective: str) -> str:
     goals = () if network is None else network.schema.goals
     return next((goal.title for goal in goals if goal.name == objective), str(objective))
+
+
+def goal_unit(network: Network | None, objective: str) -> str:
+    """In the user's words, or "" if they have not named it."""
+    if network is None:
+        return ""
+    return next((network.units.of(goal.unit) for goal in network.schema.goals if goal.name == objective), "")
 
 
 def spaced(name: str) -> str:
