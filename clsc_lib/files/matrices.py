@@ -111,7 +111,7 @@ def _read_matrix(grid: Grid, header: int | None, value: str, log: Log) -> Sheet 
     if _has_second_edge(frame, edge, body):
         log.error(grid.where, _TWO_EDGES.format(value), header)
         return None
-    body = _without_scratch(frame, titles, body, grid.where, log)
+    body = _without_scratch(frame, titles, edge, body, grid.where, log)
     if is_square and all(map(is_number, titles[body])) and set(titles[body]).isdisjoint(names):
         log.error(grid.where, f"there is no header. Give {either_way}", header)
         return None
@@ -206,8 +206,14 @@ def _without_notes(frame: pd.DataFrame, titles: list[Any], where: str, log: Log)
     return frame.iloc[:end]
 
 
-def _without_scratch(frame: pd.DataFrame, titles: np.ndarray, body: np.ndarray, where: str, log: Log) -> np.ndarray:
-    """The columns but those that have no title and stand apart, after an empty one."""
+def _without_scratch(
+    frame: pd.DataFrame, titles: np.ndarray, edge: int, body: np.ndarray, where: str, log: Log
+) -> np.ndarray:
+    """The columns but a last one of remarks, and those that have no title and stand apart, after an empty one."""
+    remarks = [cell for cell in frame[body[-1]] if not is_blank(cell)]
+    if len(body) > 1 and all(map(_is_name, remarks)) and titles[body[-1]] not in set(map(label, frame[edge])):
+        log.warn(where, "a column of text beside the matrix is passed over", value=remarks[0])
+        body = body[:-1]
     for position in np.flatnonzero(np.diff(body) > 1) + 1:
         if not any(titles[body[position:]]):
             row, cell = next((row, cell) for row, cell in frame[body[position]].items() if not is_blank(cell))

@@ -2,16 +2,17 @@
 
 Of the papers' networks, `reverse` 6 has the most rows and `sustainable` 24 the most sites. Each is read as it is,
 and with ten times the scenarios, or four times the sites, which is sixteen times the lanes.
+The largest `general` is read with a long list of distances.
 """
 
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import clsc_lib as clsc
-from clsc_lib.network.sets import count_columns
 
 
 def multiplied(base, key, times):
@@ -25,6 +26,12 @@ def multiplied(base, key, times):
     return tables
 
 
+def all_distances(sites, rows):
+    pairs = pd.MultiIndex.from_product([sites, sites], names=["from", "to"]).to_frame(index=False)
+    pairs = pairs[pairs["from"] != pairs["to"]].head(rows)
+    return pairs.assign(distance=np.random.default_rng(1).uniform(10, 900, len(pairs)).round(1))
+
+
 def cpu_seconds(model, source):
     start = time.process_time()
     clsc.load(model, source)
@@ -36,7 +43,7 @@ def measure(model, tables, folder):
     sources = {"DataFrames": tables, "CSV": network.save(folder / "n"), "xlsx": network.save(folder / "n.xlsx")}
     return {
         "rows": sum(map(len, tables.values())),
-        "model columns": count_columns(network.schema, network.sets),
+        "model columns": network.count_columns(),
         "CSV MB": round(sum(file.stat().st_size for file in sources["CSV"].iterdir()) / 1e6, 1),
         **{f"{kind} s": cpu_seconds(model, source) for kind, source in sources.items()},
     }
@@ -49,3 +56,7 @@ if __name__ == "__main__":
             with tempfile.TemporaryDirectory() as folder:
                 measured = measure(model, multiplied(base, key, times), Path(folder))
             print(f"{model} {size}, {key} x {times}: {measured}", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        tables = clsc.generate("general", size=6, seed=1).tables
+        tables["distances"] = all_distances(tables["locations"]["site"], 489_000)
+        print(f"general 6, with distances: {measure('general', tables, Path(folder))}")

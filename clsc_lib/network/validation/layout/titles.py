@@ -213,7 +213,8 @@ class _Reader:
             if (key := match(pair[0], self.free_keys)) and key in (labels := self._as_label(pair[1])):
                 return Title(text, labels=[{key: labels[key]}])
             for word, other in pair, pair[::-1]:
-                labels = self._as_label(word, any_case=not read_unit(word).is_measure)
+                may_be_unit = pair not in cuts and read_unit(word).is_measure  # as in `demand (pallet)`
+                labels = self._as_label(word, any_case=not may_be_unit)
                 if labels and (part := self._part(other)) and part.name in (None, *figure_names(self.spec)):
                     one = Title("", labels=[labels])
                     return _joined(one, part) if word is pair[0] else _joined(part, one)
