@@ -18,7 +18,6 @@ from openpyxl import load_workbook
 
 import clsc_lib as clsc
 from clsc_lib.cli import main
-from clsc_lib.network import InputWarning
 
 ASSEMBLY = {
     "products": "product / bike / frame / wheel",
@@ -164,13 +163,13 @@ def test_names_that_differ_only_in_case_or_spacing_get_a_warning(tmp_path):
     assert_findings(load(tmp_path, changes, "folder")[1], expected)
 
 
-def test_a_workbook_s_text_that_may_be_thousands_gets_a_warning(tmp_path):
+def test_a_workbook_s_text_that_may_be_thousands_is_refused(tmp_path):
     path = write(tmp_path, {}, "workbook")
     book = load_workbook(path)
     book["sites"]["C2"] = "4.000"
     book.save(path)
-    with pytest.warns(InputWarning, match="sheet sites, row 2, column fixed_cost.*4000 with a decimal comma"):
-        assert clsc.load("general", path)["sites"]["fixed_cost"][0] == 4
+    with pytest.raises(clsc.InputError, match="sheet sites, row 2, column fixed_cost.*4000 with a decimal comma"):
+        clsc.load("general", path)
     assert clsc.load("general", path, settings={"decimal_mark": "comma"})["sites"]["fixed_cost"][0] == 4000
 
 

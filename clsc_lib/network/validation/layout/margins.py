@@ -45,7 +45,10 @@ def drop_margins(draft: Draft, log: Log) -> None:
 
 
 def fill_grouped_keys(draft: Draft, log: Log) -> None:
-    """A pivot table, or a merged cell saved as CSV, gives a label only in the first row of its group."""
+    """A pivot table, or a merged cell saved as CSV, gives a label only in the first row of its group.
+
+    A single blank is as likely a slip, and stays.
+    """
     spec = draft.spec
     frame = draft.sheet.frame
     positions = sorted(draft.keys.values())
@@ -53,7 +56,7 @@ def fill_grouped_keys(draft: Draft, log: Log) -> None:
         key = draft.titles[position].name
         labels = as_labels(draft.column(position))
         blank = labels == ""
-        if not blank.any() or blank[0] or (~blank[1:] & (labels[1:] == labels[:-1])).any():
+        if blank.sum() < 2 or blank[0] or (~blank[1:] & (labels[1:] == labels[:-1])).any():
             continue
         if (spec.layered or spec.is_shared) and key not in spec.needed and not _clash(draft, blank):
             continue  # there a blank means all
