@@ -54,7 +54,8 @@ def check_lane_costs(schema: Schema, sheets: Mapping[str, Sheet | None], sets: S
 
 
 def _is_matrix(sheet: Sheet) -> bool:
-    return sheet.frame.index.nlevels > 1
+    """A list with a column for each product has such an index too, and a further key."""
+    return sheet.frame.index.nlevels > 1 and set(sheet.frame) <= {"leg", "from", "to", "unit_cost", "fixed_cost"}
 
 
 def _name_the_cost(schema: Schema, sheet: Sheet, log: Log) -> None:
