@@ -88,7 +88,8 @@ def test_a_product_that_needs_no_part_is_not_made():
 
 
 def test_nothing_to_collect_opens_nothing():
-    result = clsc.solve(tiny(demand={"demand": 0}, parts={"demand": 0}, bill_of_materials=None))
+    idle = tiny(parts={"demand": 0}, bill_of_materials=None).scale("demand", "demand", 0)
+    result = clsc.solve(idle)
     assert result.objectives == {"cost": 0, "delay": 0}
     assert not any(result.open.values())
 
