@@ -41,7 +41,7 @@ def features(result: Result, unwrapped: bool = False) -> list[Feature]:
         return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
     flows = map_data.lanes(result, {})
-    if map_data.weights(network) is None:
+    if not network.is_sparse:
         flows = flows.drop(columns="weight")
     lanes = flows.to_dict("records")
     sites = map_data.sites(network, result, {}).to_dict("records")

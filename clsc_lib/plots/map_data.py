@@ -39,40 +39,14 @@ def selection(network: Network, select: Mapping[str, Any]) -> Selection:
     return chosen
 
 
-def probabilities(network: Network) -> dict[str, pd.Series]:
-    """For each axis of chance, the probability of each label."""
-    found = {}
-    for table in network.schema.tables:
-        if table.sums_to_one:
-            axis = table.axes[0]
-            found[axis] = pd.Series(network.array(table.name, table.sums_to_one), network.sets[axis])
-    return found
-
-
-def weights(network: Network) -> pd.Series | None:
-    """What a unit of each product weighs, if the model knows."""
-    for table in network.schema.tables:
-        for column in table.columns:
-            if column.unit == "weight/unit":
-                given = network[table.name].reindex(columns=["product", column.name]).set_index("product")
-                return given[column.name].reindex(network.sets["product"]).astype(float).fillna(column.default)
-    return None
-
-
 def measure(networks: Sequence[Network], chosen: Selection) -> tuple[str, str]:
     """The column of `lanes` that these networks' maps show, and its unit. Several products add up in weight."""
     column = "quantity"
     for network in networks:
-        weight = weights(network)
-        if weight is None:
-            continue
-        weight = weight[weight.index.isin(chosen.get("product", weight.index))]
-        if (weight == 1).all():  # the default. Both are the same figure, so it goes by the one that has a name.
-            is_weighed = bool(network.units.of("weight")) and not network.units.of("units")
-        else:
-            is_weighed = len(weight) > 1
-        if is_weighed:
-            column = "weight"
+        if network.units.is_weighed:
+            products = chosen.get("product", network.sets["product"])
+            if len(products) > 1 and (network.weights(pd.DataFrame({"product": products})) != 1).any():
+                column = "weight"
     if column == "weight":
         return column, networks[0].units.of("weight") or "units of weight"
     return column, networks[0].units.of("units") or "units"
@@ -85,17 +59,12 @@ def lanes(result: Result, chosen: Selection) -> pd.DataFrame:
     for key, labels in chosen.items():
         if key in flows:
             flows = flows[flows[key].isin(labels)]
-    for axis, chance in probabilities(result.network).items():
+    for axis, chance in result.network.probabilities().items():
         labels = [label for label in chance.index if label in chosen.get(axis, chance.index)]
         if axis in flows and len(labels) > 1:
             shares = flows[axis].map(chance / chance[labels].sum()).astype(float).fillna(1.0)
             flows = flows.assign(quantity=flows["quantity"] * shares)
-    weight = weights(result.network)
-    if weight is None:
-        each: Any = 1.0
-    else:
-        each = flows["product"].map(weight).astype(float) if "product" in flows else weight.iloc[0]
-    flows = flows.assign(weight=flows["quantity"] * each)
+    flows = flows.assign(weight=flows["quantity"] * result.network.weights(flows))
     totals = flows.groupby(["leg", "from", "to"], sort=False, as_index=False)[["quantity", "weight"]].sum()
     return totals[totals["quantity"] > 0]
 

@@ -118,7 +118,7 @@ def _title(network: Network, chosen: map_data.Selection) -> str:
     """Such as "Open sites and expected flows over all periods, for product glass"."""
     axes_of_flows = {axis for leg in network.schema.legs for axis in leg.axes}
     mixed = {axis for axis in axes_of_flows if len(chosen.get(axis, network.sets[axis])) > 1}
-    is_expected = bool(mixed & set(map_data.probabilities(network)))
+    is_expected = bool(mixed & set(network.probabilities()))
     title = "Open sites and expected flows" if is_expected else "Open sites and flows"
     if "period" in mixed and "period" not in chosen:
         title += " over all periods"

@@ -16,7 +16,7 @@ from ...sets import site_names
 from ..checking import Contents
 
 FAR = 500.0  # km. No land is nearer than this to latitude 0, longitude 0
-CELL = 0.25  # degrees, of land.npz: see data/land/README.md
+CELL = 0.25  # degrees, of land.npz: see data/outlines/README.md
 
 
 def doubt_coordinates(contents: Contents, log: Log) -> None:
