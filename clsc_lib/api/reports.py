@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -13,9 +11,11 @@ import pandas as pd
 from ..analysis import marginals
 from ..analysis.comparison import Comparison
 from ..briefing import brief
+from ..briefing.amounts import money_goal
 from ..briefing.answer import Answer
 from ..briefing.capacities import MARGINALS
-from ..briefing.saving import against_baseline, against_today
+from ..briefing.coverage import coverage_of
+from ..briefing.saving import Yardstick
 from ..errors import InputError, NoSolutionError
 from ..export import folder
 from ..formulation import NetworkProblem
@@ -37,8 +37,6 @@ from .solving import solve
 MARGINAL_SECONDS = 20.0  # for all the marginal values of a report
 TODAY_SECONDS = 60.0  # for the best flows of today's network
 
-Measure = Callable[[Result], Answer]  # what a plan saves
-
 
 def answers(result: Result, baseline: Saved | None = None) -> dict[str, Answer]:
     """What a report says, by subject and in its order. Each has `sentences`, and most have a `table`.
@@ -47,32 +45,30 @@ def answers(result: Result, baseline: Saved | None = None) -> dict[str, Answer]:
     """
     if not isinstance(result, Result):
         raise InputError("Answers belong to one result. Of a front, choose a point: `front[0]`.")
-    network = _network_of(result)
-    return briefing_of(result, _measure(network, result.objective, baseline))
+    return briefing_of(result, _yardstick(_network_of(result), baseline))
 
 
-def _measure(network: Network, objective: str | None, baseline: Saved | None) -> Measure | None:
-    """Today's network is solved once for all the plans of a report, for what the first was optimised for."""
+def _yardstick(network: Network, baseline: Saved | None) -> Yardstick | None:
+    """Today's network gets its cheapest flows whatever the plan was optimised for, so that there is one today."""
     if baseline is not None:
         name = "" if isinstance(baseline, Result) else f"“{short_names([Path(baseline)])[0]}”"
-        return partial(against_baseline, baseline=read_baseline(baseline, network), name=name)
+        result = read_baseline(baseline, network)
+        return Yardstick(result, coverage_of(briefing_of(result)), name)
     find_design = lookup(network.schema.name).design_today
     plan = find_design(network) if find_design else None
     design = None if plan is None else Result("feasible", network=network, tables=to_tables(network, plan))
     standing = network if design else standing_network(network)
     if standing is None:
         return None
-    objective = next((goal.name for goal in standing.schema.goals if goal.name == objective), None)
+    objective = money_goal(standing).name
     today = solve(standing, objective, solver="highs", design=design, time_limit=TODAY_SECONDS, progress=False)
-    return partial(against_today, today=today)
+    lacking = [role for role, sites in design.open.items() if not sites] if design else []
+    return Yardstick(today, coverage_of(briefing_of(today)) if today.has_plan else {}, lacking=lacking)
 
 
-def briefing_of(result: Result, measure: Measure | None = None, on_front: bool = False) -> dict[str, Answer]:
+def briefing_of(result: Result, yardstick: Yardstick | None = None, on_front: bool = False) -> dict[str, Answer]:
     model = lookup(_network_of(result).schema.name)
-    own = dict(model.answers(result)) if model.answers else {}
-    if measure:
-        own["saving"] = measure(result)
-    return brief(result, model.audit, own, on_front)
+    return brief(result, model.audit, model.answers(result) if model.answers else {}, yardstick, on_front)
 
 
 @explaining_memory
@@ -127,7 +123,7 @@ def write_report(
     traded = answer.senses if isinstance(answer, Front) else None
     inputs = [Path(baseline).expanduser()] if isinstance(baseline, str | Path) else []
     folder.check(path, network, lookup(network.schema.name).audit, front_tables, overwrite, inputs)
-    measure = _measure(network, (answer[0] if isinstance(answer, Front) else answer).objective, baseline)
+    yardstick = _yardstick(network, baseline)
     with as_problem(problem or network) as built:
         session = Session(built, "highs", progress=False)
         control = session.control.within(MARGINAL_SECONDS)
@@ -145,7 +141,7 @@ def write_report(
         else:
             answer = replace(answer, results=tuple(priced(result) for result in answer))
     results = answer.results if isinstance(answer, Front) else [answer]
-    briefings = [briefing_of(result, measure, isinstance(answer, Front)) for result in results]
+    briefings = [briefing_of(result, yardstick, on_front=len(results) > 1) for result in results]
     return folder.write(answer, briefings, path, overwrite)
 
 

@@ -83,6 +83,8 @@ def solve(
         result = replace(result, seconds=result.seconds + spent)
         if suggested is not None and first is None:
             result = replace(result, warnings=(*result.warnings, "The start's sites gave no plan on this network."))
+        if asked.caps:
+            result = _with_advice(result)
         result = explained(result, session, asked, held, time_limit, diagnose)
     if isinstance(built, ModelProblem) and built.definition.review and result.has_plan:
         return built.definition.review(result)
@@ -136,7 +138,14 @@ def pareto(
         if held is not None:
             session.form = session.form.fixed(session.switches, session.design_vector(held))
         front = trace(session, method, points, step, objectives, objective, weights, payoff, time_limit)
+        front = replace(front, results=tuple(map(_with_advice, front)))
         return explained(front, session, asked, held, time_limit, diagnose)
+
+
+def _with_advice(result: Result) -> Result:
+    """What `check` says of a network's other objectives concerns every plan that trades them off."""
+    advice = result.network.advice if result.network else ()
+    return replace(result, warnings=(*result.warnings, *map(str, advice)))
 
 
 def open_session(problem: Problem, **options: Any) -> AuditedSession:

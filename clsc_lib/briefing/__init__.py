@@ -11,24 +11,29 @@ from .answer import Answer
 from .assumptions import about_assumptions
 from .capacities import about_limits, about_use
 from .costs import about_site_costs, about_terms
+from .coverage import about_coverage, coverage_of
 from .lanes import about_lanes, about_service
 from .outcome import about_objectives, about_proof
 from .returns import about_returns
+from .saving import Yardstick, about_saving
 from .scenarios import about_scenarios
 from .sites import about_sites
 
-DECISION = ("sites", "objectives", "saving", "proof")  # the subjects with which a report opens
+DECISION = ("sites", "objectives", "coverage", "saving", "proof")  # the subjects with which a report opens
 
 
 def brief(
-    result: Result, auditor: Auditor, own: Mapping[str, Answer | None], on_front: bool = False
+    result: Result,
+    auditor: Auditor,
+    own: Mapping[str, Answer | None],
+    yardstick: Yardstick | None = None,
+    on_front: bool = False,
 ) -> dict[str, Answer]:
-    """The answers by subject, in the order of a report. Those that are a model's or a caller's `own` win."""
+    """The answers by subject, in the order of a report. Those that are a model's `own` win."""
     plan = Amounts(result, auditor)
     usual = {
         "sites": lambda: about_sites(result),
         "objectives": lambda: about_objectives(result),
-        "saving": lambda: None,
         "proof": lambda: about_proof(result, on_front),
         "cost by kind": lambda: about_terms(result, plan.goal),
         "cost by site": lambda: about_site_costs(plan),
@@ -41,4 +46,10 @@ def brief(
         "assumptions": lambda: about_assumptions(plan.network, result.what_if),
     }
     found = {subject: None if subject in own else ask() for subject, ask in usual.items()} | dict(own)
-    return {subject: answer for subject, answer in found.items() if answer is not None}
+    answers = {subject: answer for subject, answer in found.items() if answer is not None}
+    coverage = coverage_of(answers)
+    if undone := about_coverage(coverage):
+        answers["coverage"] = undone
+    if yardstick:
+        answers["saving"] = about_saving(result, coverage, yardstick)
+    return {subject: answers[subject] for subject in (*DECISION, *answers) if subject in answers}

@@ -18,6 +18,7 @@ class Answer:
     sentences: tuple[str, ...]
     table: pd.DataFrame | None = None
     units: Mapping[str, str] = field(default_factory=dict)
+    shares: Mapping[str, float] = field(default_factory=dict)  # of the work that is done: see coverage.py
     as_typed: tuple[str, ...] = ()  # the columns that a user named, whose spelling is kept
 
     def for_reading(self) -> pd.DataFrame:

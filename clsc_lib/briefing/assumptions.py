@@ -29,11 +29,12 @@ def about_assumptions(network: Network, what_if: tuple[str, ...]) -> Answer:
         )
     if what_if:
         sentences.append(f"The conditions are: {'; '.join(what_if)}.")
-    rows = [
-        (capital(in_words(network, each.name)), _value(network, each), in_words(network, each.meaning))
-        for each in schema.settings
-        if _plays_a_part(each, network.settings[each.name])
-    ]
+    given = set(network["settings"]["name"]) if "settings" in network else set()
+    rows = []
+    for setting in schema.settings:
+        if _plays_a_part(setting, network.settings[setting.name]):
+            value = _value(network, setting) + ("" if setting.name in given else " (the default)")
+            rows.append((capital(in_words(network, setting.name)), value, in_words(network, setting.meaning)))
     return Answer(tuple(sentences), pd.DataFrame(rows, columns=["setting", "value", "meaning"]) if rows else None)
 
 

@@ -9,12 +9,15 @@ import pandas as pd
 from ..network import Network
 from ..network.schema import Column
 from ..network.table_specs import table_specs
+from ..results.result import Result
 from .amounts import CUSTOMERS, NOT_PRODUCTS, SITE, Amounts, chances, load_unit
 from .answer import Answer
 from .outcome import goals_of
 from .words import SHARE, amount, counted, goal_noun, in_words, listed, percent, role_noun, spaced, told
 
 MARGINALS = "marginal_values"  # the table that a report adds to a result
+WORTH = "one more unit is worth"
+WORTH_OF_A_PERCENT = "1% more, at that rate"
 FULL = 1 - 1e-6
 AMOUNTS = ["used", "available", "utilisation"]
 
@@ -83,49 +86,54 @@ def _unlimited(plan: Amounts, limited: pd.DataFrame) -> pd.DataFrame:
 
 
 def about_limits(plan: Amounts) -> Answer:
-    """Scenarios share one capacity, so its worth is the sum of what it gains in each."""
-    network = plan.network
-    capacities = plan.result.capacities
-    full = capacities[capacities["utilisation"] >= FULL]
-    marginals = plan.result.tables.get(MARGINALS)
-    if marginals is not None:
-        keys = [key for key in marginals if key in full]
-        priced = marginals.drop(columns="objective").astype(dict.fromkeys(keys, "str"))
-        priced = priced.merge(full[keys].astype("str"), how="outer", on=keys, indicator=True)
-        is_full = priced.pop("_merge") != "left_only"
-        counts = full[full["table"] == "settings"]
-        full = priced[(is_full | (priced["marginal_value"] != 0)) & (priced["table"] != "settings")]
-        full = pd.concat([full, counts.drop(columns=AMOUNTS)])
-    else:
-        full = full.drop(columns=AMOUNTS).assign(marginal_value=float("nan"))
-    if full.empty:
-        return Answer(("No capacity binds.",))
+    """Scenarios share one capacity, so its worth is the sum of what it gains in each.
 
-    rows = _described(network, full)
-    keys = ["where", "limit", "for", "unit"]
-    groups = rows.groupby(keys, sort=False)
-    table = groups["marginal_value"].sum(skipna=False).rename("one more is worth").reset_index()
+    Capacities are in different units, so they are ranked by the worth of one percent more.
+    """
+    network = plan.network
+    binding = _binding(plan.result)
+    if binding.empty:
+        return Answer(("No capacity binds.",))
+    rows = _described(network, binding)
+    rows[WORTH] = rows["marginal_value"]
+    rows[WORTH_OF_A_PERCENT] = rows["marginal_value"] * rows["available"] / 100
+    groups = rows.groupby(["where", "limit", "for", "unit"], sort=False)
+    table = groups[[WORTH, WORTH_OF_A_PERCENT]].sum(skipna=False).reset_index()
     if len(scenarios := network.sets.get("scenario", ())) > 1 and "scenario" in rows:
         table.insert(3, "in scenarios", [_scenarios(each["scenario"], scenarios) for _, each in groups])
-    table = table.sort_values("one more is worth", ascending=False, kind="stable", ignore_index=True)
+    table = table.sort_values([WORTH_OF_A_PERCENT, WORTH], ascending=False, kind="stable", ignore_index=True)
 
     sentences = [f"{counted(len(table), 'limit')} {'binds' if len(table) == 1 else 'bind'}."]
     unit = ""
+    marginals = plan.result.tables.get(MARGINALS)
     if marginals is not None and len(marginals):
         goal = next(goal for goal in goals_of(plan.result) if goal.name == marginals["objective"].iloc[0])
         unit = network.units.of(goal.unit)
         best = table.iloc[0]
-        if best["one more is worth"] > 0:
+        if best[WORTH] > 0:
             what = ", ".join(filter(None, [f"{best['limit']} at {best['where']}", best["for"]]))
             verb = "lowers" if goal.sense == "min" else "raises"
-            gain = amount(best["one more is worth"], unit, 3)
-            sentences.append(f"The most valuable is {what}: one more unit of it {verb} {goal_noun(goal)} by {gain}.")
-            sentences.append("Each worth is for the first further unit alone, with the same sites and the best flows.")
-        elif best["one more is worth"] == 0:
-            sentences.append("With these sites, none is worth raising on its own.")
-    if table["one more is worth"].isna().any():
+            change = f"{verb} {goal_noun(goal)} by {amount(best[WORTH], unit, 3)}"
+            counted_in = f", in {best['unit']}," if best["unit"] else ""
+            sentences.append(f"For its size, the most valuable is {what}: one more unit{counted_in} {change}.")
+            sentences.append("A worth is the rate for the first further unit, with the same sites and the best flows.")
+        if (table[WORTH] == 0).any():
+            sentences.append("A limit that is worth 0 on its own may still help when it is raised with others.")
+    if table[WORTH].isna().any():
         sentences.append("Where the worth is blank, it was not computed.")
-    return Answer(tuple(sentences), table, {"one more is worth": unit})
+    return Answer(tuple(sentences), table, dict.fromkeys([WORTH, WORTH_OF_A_PERCENT], unit))
+
+
+def _binding(result: Result) -> pd.DataFrame:
+    """The capacities that are full or have a worth, with their `marginal_value` if it is known."""
+    rows = result.capacities
+    marginals = result.tables.get(MARGINALS)
+    if marginals is None:
+        return rows[rows["utilisation"] >= FULL].assign(marginal_value=float("nan"))
+    as_text = {key: "str" for key in marginals if key in rows}
+    rows = rows.astype(as_text).merge(marginals.drop(columns="objective").astype(as_text), how="outer")
+    rows["available"] = rows["available"].fillna(0.0)  # a capacity of 0 has no row of its own
+    return rows[(rows["utilisation"] >= FULL) | (rows["marginal_value"] > 0)]
 
 
 def _scenarios(named: pd.Series, every: tuple[str, ...]) -> str:

@@ -26,7 +26,7 @@ def about_terms(result: Result, goal: Goal) -> Answer:
     table = pd.DataFrame({"kind": kinds, "amount": values, "share": shares.where(is_burden)}).loc[order]
 
     unit = result.network.units.of(goal.unit)
-    sentences = []
+    sentences = [f"{goal.title} comes to {amount(result.objectives[goal.name], unit)}."]
     if is_burden.any():
         kind, value, share = table.iloc[0]
         whole = "all that is paid" if goal.unit == "money" else "all"

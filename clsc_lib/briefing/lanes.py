@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from ..network import Network
 from .amounts import CUSTOMERS, Amounts, chances, load_unit
 from .answer import Answer
+from .coverage import SERVED
 from .words import SHARE, amount, counted, figure, listed, percent, spaced
 
 MOST_BANDS = 6
@@ -39,13 +41,19 @@ def about_lanes(plan: Amounts) -> Answer:
 
     units = lanes["leg"].map({leg.name: load_unit(network, leg) for leg in legs})
     table = lanes[["leg", "from", "to", "load", "distance", "cost"]].assign(leg=lanes["leg"].map(spaced))
-    table["cost for each unit"] = lanes["cost"] / lanes["load"].where(lanes["load"] > 0)
-    of_columns = {"distance": network.units.of("distance"), "cost": plan.money, "cost for each unit": plan.money}
+    table["cost by load"] = lanes["cost"] / lanes["load"].where(lanes["load"] > 0)
+    of_columns = {"distance": network.units.of("distance"), "cost": plan.money, "cost by load": per(plan.money, "")}
     if units.nunique() > 1:
         table.insert(4, "unit", units)
     else:
-        of_columns["load"] = units.iloc[0]
+        of_columns |= {"load": units.iloc[0], "cost by load": per(plan.money, units.iloc[0])}
+    if network.settings.get("interest_rate") and len(network.sets.get("period", ())) > 1:
+        sentences.append("The costs of the lanes are discounted.")
     return Answer(tuple(sentences), table.reset_index(drop=True), of_columns)
+
+
+def per(money: str, unit: str) -> str:
+    return f"{money}/{unit or 'unit'}" if money else f"per {unit or 'unit'}"
 
 
 def about_service(plan: Amounts) -> Answer | None:
@@ -56,18 +64,29 @@ def about_service(plan: Amounts) -> Answer | None:
     if not any(leg.target == CUSTOMERS for leg in legs):
         lanes = plan.on(leg for leg in legs if leg.source == CUSTOMERS)
         return about_bands(network, [], lanes["distance"], lanes["load"], 0.0, "Returns") if len(lanes) else None
-    demand, short = _demand_and_shortage(plan)
-    if demand == 0:
+    wanted = _demand(plan)
+    if not wanted["demand"].any():
         return None
-    sentence = f"{percent(1 - short / demand)} of the demand is served." if short else "All demand is served."
-    return about_bands(network, [sentence], lanes["distance"], lanes["load"], short)
+    short = wanted["short"].sum()
+    served = 1 - short / wanted["demand"].sum()
+    sentences = [f"{percent(served)} of the demand is served." if short else "All demand is served."]
+    answer = about_bands(network, [*sentences, *who_goes_short(wanted)], lanes["distance"], lanes["load"], short)
+    return replace(answer, shares={SERVED: served})
 
 
-def _demand_and_shortage(plan: Amounts) -> tuple[float, float]:
-    """From the table `demand`, where a model has one."""
+def who_goes_short(wanted: pd.DataFrame) -> list[str]:
+    """From the `demand` of each `site`, and what of it is `short`."""
+    totals = wanted.groupby("site", observed=True)[["demand", "short"]].sum()
+    shares = (totals["short"] / totals["demand"])[totals["short"] > 0].sort_values(ascending=False, kind="stable")
+    names = [f"{site} ({percent(share)})" for site, share in shares.items()]
+    return [f"Going short, by share of their own demand: {listed(names, 8)}."] if names else []
+
+
+def _demand(plan: Amounts) -> pd.DataFrame:
+    """The expected `demand` and `short` of each row of the table `demand`, where a model has one."""
     network = plan.network
     if "demand" not in network.table_names() or "demand" not in (table := network.expanded("demand")):
-        return 0.0, 0.0
+        return pd.DataFrame(columns=["site", "demand", "short"])
     flows = plan.result.flows.rename(columns={"to": "site"})
     flows = flows[flows["leg"].isin([leg.name for leg in network.schema.legs if leg.target == CUSTOMERS])]
     keys = list(network.schema.key_columns(network.schema.table("demand").axes))
@@ -76,7 +95,7 @@ def _demand_and_shortage(plan: Amounts) -> tuple[float, float]:
     short = table["demand"] - table["quantity"]
     short = short.where(short > 1e-6 * table["demand"], 0.0)
     weights = chances(network, table)
-    return float(weights @ table["demand"]), float(weights @ short)
+    return table.assign(demand=weights * table["demand"], short=weights * short)
 
 
 def about_bands(

@@ -11,10 +11,12 @@ from ..network.units import Units
 from ..results.audit import close
 from ..results.result import Result
 from .answer import Answer
-from .outcome import gap_in, goals_of
+from .coverage import changes_in, coverage_of
+from .outcome import gap_in, gap_of, goals_of
+from .saving import other_data
 from .sites import by_role, differences, open_in_all
 from .steps import unit_gained
-from .words import SHARE, amount, capital, goal_noun, listed, percent
+from .words import SHARE, amount, capital, goal_noun, listed, percent, roughly
 
 Options = Mapping[str, Result]
 
@@ -29,24 +31,48 @@ def units_of(options: Options) -> Units:
     return max((each.network.units for each in options.values() if each.network), key=lambda units: len(units.named))
 
 
-def about_choice(options: Options) -> list[str]:
+def about_choice(options: Options, answers: Mapping[str, Mapping[str, Answer]]) -> list[str]:
     (first, base), *others = options.items()
     assert base.network is not None
     goals = shared_goals(options)
-    sentences = [_best(options, goal) for goal in goals if goal in base.network.schema.goals]
+    sentences = list(_other_data(options))
+    sentences += [_best(options, goal) for goal in goals if goal in base.network.schema.goals]
     unit = units_of(options).of(goals[0].unit)
     before = base.objectives[goals[0].name]
     for name, result in others:
         after = result.objectives[goals[0].name]
         share = f" ({percent(abs(after - before) / before)})" if before > 0 else ""
-        change = f"{'higher' if after > before else 'lower'} by {amount(abs(after - before), unit)}{share}"
-        sites = "; ".join(differences(base, result)) or "has the same sites"
-        outcome = "the same" if close(before, after) else change
+        outcome = f"{'higher' if after > before else 'lower'} by {roughly(abs(after - before), unit)}{share}"
+        if close(before, after):
+            outcome = "the same"
         outcome += _price_of_co2(options, goals, base, result)
-        sentences.append(f"Against “{first}”, the {goal_noun(goals[0])} of “{name}” is {outcome}. It {sites}.")
+        work = changes_in(coverage_of(answers[first]), coverage_of(answers[name]))
+        changes = "; ".join([*work, *(differences(base, result) or ["has the same sites"])])
+        sentence = f"Against “{first}”, the {goal_noun(goals[0])} of “{name}” is {outcome}. It {changes}."
+        if _is_within_gap(base, result, goals[0]):
+            sentence += " That difference is within the gap of the worse one, so it is not proven."
+        sentences.append(sentence)
     shared = by_role(base.network, open_in_all(list(options.values())))
     sentences.append(f"Open in all of them: {shared}." if shared else "No site is open in all of them.")
     return [*sentences, *_doubts(options, goals)]
+
+
+def _other_data(options: Options) -> Iterator[str]:
+    (first, base), *others = options.items()
+    found = []
+    for name, result in others:
+        if base.network and result.network and (tables := other_data(base.network, result.network)):
+            found.append(f"“{name}” (in {tables})")
+    if found:
+        yield f"The data is not that of “{first}” for {listed(found)}, so a difference is not the design's alone."
+
+
+def _is_within_gap(one: Result, other: Result, goal: Goal) -> bool:
+    """Whether the worse of two plans, solved further, might pass the better."""
+    sign = 1 if goal.sense == "min" else -1
+    better, worse = sorted((one, other), key=lambda result: sign * result.objectives[goal.name])
+    values = better.objectives[goal.name], worse.objectives[goal.name]
+    return not close(*values) and abs(values[1] - values[0]) < (gap_of(worse, goal) or 0.0)
 
 
 def _price_of_co2(options: Options, goals: list[Goal], base: Result, result: Result) -> str:
@@ -66,7 +92,7 @@ def _best(options: Options, goal: Goal) -> str:
     values = {name: result.objectives[goal.name] for name, result in options.items()}
     best = min(values.values()) if goal.sense == "min" else max(values.values())
     names = [f"“{name}”" for name, value in values.items() if close(value, best)]
-    value = amount(best, units_of(options).of(goal.unit))
+    value = roughly(best, units_of(options).of(goal.unit))
     if len(names) == len(options):
         return f"{goal.title}: {value} in all of them."
     return f"{goal.title}: {'lowest' if goal.sense == 'min' else 'highest'} in {listed(names)}, at {value}."
@@ -74,13 +100,9 @@ def _best(options: Options, goal: Goal) -> str:
 
 def _doubts(options: Options, goals: list[Goal]) -> Iterator[str]:
     for name, result in options.items():
-        if result.status != "optimal":
-            goal = next((goal for goal in goals if goal.name == result.objective), None)
-            gap = gap_in(result, goal) if goal else None
-            by = f"by up to {gap} in {goal_noun(goal)}" if goal and gap else "by an unknown amount"
-            yield f"“{name}” is not proven best: it might be bettered {by}."
-    if len({result.network.digest() for result in options.values() if result.network}) > 1:
-        yield "They were not all solved on the same data and settings."
+        gaps = [f"{gap} in {goal_noun(goal)}" for goal in goals if (gap := gap_in(result, goal, if_open=True))]
+        if gaps or result.status != "optimal":
+            yield f"“{name}” might be bettered by {'up to ' + gaps[0] if gaps else 'an unknown amount'}."
     every = dict.fromkeys(goal for result in options.values() for goal in goals_of(result))
     if left_out := [goal_noun(goal) for goal in every if goal not in goals]:
         yield f"{capital(listed(left_out))}: left out, since not every option has it."

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from ..network import Network
 from ..network.schema import Goal
-from ..results.audit import close
+from ..results.audit import RELATIVE, close
 from ..results.result import Result
 from .amounts import money_goal
 from .answer import Answer
-from .words import amount, capital, counted, goal_noun, listed, percent, spaced
+from .words import amount, capital, goal_noun, listed, percent, roughly, spaced
 
 MOST_CONDITIONS = 6  # in a sentence
 
@@ -22,22 +22,38 @@ def goals_of(result: Result) -> list[Goal]:
     return sorted(goals, key=lambda goal: goal.name != first)
 
 
-def value_of(result: Result, goal: Goal) -> str:
+def value_of(result: Result, goal: Goal, in_full: bool = False) -> str:
     assert result.network is not None
-    return amount(result.objectives[goal.name], result.network.units.of(goal.unit))
+    return (amount if in_full else roughly)(result.objectives[goal.name], result.network.units.of(goal.unit))
 
 
 def horizon(network: Network) -> str:
-    """Such as ", over 3 periods and 4 scenarios"."""
-    counts = {key: len(network.sets.get(key, ())) for key in ("period", "scenario")}
-    parts = [counted(count, key) for key, count in counts.items() if count > 1]
-    return f", over {listed(parts)}" if parts else ""
+    """Such as ", over 3 periods, discounted, and expected over 4 scenarios"."""
+    periods, scenarios = (len(network.sets.get(key, ())) for key in ("period", "scenario"))
+    title = money_goal(network).title.lower()
+    parts = []
+    if periods > 1:
+        is_discounted = network.settings.get("interest_rate") and "discounted" not in title
+        parts.append(f"{'discounted' if is_discounted else 'in all'} over {periods:,} periods")
+    if scenarios > 1:
+        parts.append(f"{'' if 'expected' in title else 'expected '}over {scenarios:,} scenarios")
+    return f", {listed(parts)}" if parts else ""
 
 
 def about_objectives(result: Result) -> Answer:
     assert result.network is not None
     first, *others = goals_of(result)
+    value = result.objectives[first.name]
+    unit = result.network.units.of(first.unit)
     sentences = [f"The plan's {goal_noun(first)} is {value_of(result, first)}{horizon(result.network)}."]
+    outcomes = result.tables.get("by_scenario", {})
+    if first.name in outcomes and not close(mean := outcomes["probability"] @ outcomes[first.name], value, abs(value)):
+        premium = roughly(abs(value - mean), unit)
+        sentences.append(
+            f"Of that, {premium} is a weight on risk, which nobody pays: the mean is {roughly(mean, unit)}."
+        )
+    if first.unit == "money" and first.sense == "min" and value < 0:
+        sentences.append(f"It earns more than it spends, so that is a profit of {roughly(-value, unit)}.")
     for goal in others:
         if goal.unit != "weight*distance" or goal.name == result.objective:  # the answer on service says that better
             sentences.append(f"{goal.title}: {value_of(result, goal)}.")
@@ -78,11 +94,18 @@ def _proof(result: Result, on_front: bool) -> str:
     return f"{verdict}: another plan may be better by up to {gap_in(result, goal)}{share}, since the bound is {bound}."
 
 
-def gap_in(result: Result, goal: Goal) -> str | None:
-    """By how much a plan may miss the optimum of the objective for which it was solved."""
-    if result.bound is None or result.objective != goal.name or result.network is None:
+def gap_of(result: Result, goal: Goal) -> float | None:
+    """By how much a plan may miss the optimum, if it was solved for this objective and has a bound."""
+    if result.bound is None or result.objective != goal.name:
         return None
     value = result.objectives[goal.name]
     gap = abs(value - result.bound)
-    is_rounding = gap <= 1e-8 * abs(value)
-    return amount(0.0 if is_rounding else gap, result.network.units.of(goal.unit), 3)
+    return gap if gap > 1e-8 * abs(value) else 0.0  # the rest is the arithmetic's rounding
+
+
+def gap_in(result: Result, goal: Goal, if_open: bool = False) -> str | None:
+    """The same in words. With `if_open`, only if it is wider than the audit can tell."""
+    gap = gap_of(result, goal)
+    if gap is None or result.network is None or (if_open and gap <= RELATIVE * abs(result.objectives[goal.name])):
+        return None
+    return amount(gap, result.network.units.of(goal.unit), 3)

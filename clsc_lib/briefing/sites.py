@@ -12,6 +12,7 @@ from .words import capital, listed, role_noun, told
 
 VERBS = {
     "opens": "open",
+    "reopens": "reopen",
     "opens and expands": "open and grow",
     "expands": "grow",
     "changes size": "change",
@@ -39,6 +40,8 @@ def about_changes(network: Network, cells: pd.DataFrame) -> Answer:
     names = cells["site"] + (" (" + cells["size"] + ")").where(cells["size"] != "", "")
     periods = network.sets["period"] if "period" in cells else ()
     rank = cells["period"].map(periods.index) if periods else pd.Series(0, cells.index)
+    has_closed = (cells["event"] == "closes").groupby([cells[key] for key in SITE]).cummax()  # rows go by period
+    cells["event"] = cells["event"].mask(has_closed & (cells["event"] == "opens"), "reopens")
     changed = cells.loc[rank[cells["event"] != ""].sort_values(kind="stable").index]
 
     def say(opening: str, sites: pd.DataFrame) -> list[str]:
@@ -98,15 +101,15 @@ def openings(result: Result) -> pd.Series:
 
 
 def differences(before: Result, after: Result) -> list[str]:
-    """What one plan's sites do that another's do not, such as "opens Leeds (plants)"."""
+    """What one plan's sites do that another's do not, such as "adds Leeds (plants)". A site may stand today."""
     assert after.network is not None
     both = pd.concat([openings(before), openings(after)], axis=1, keys=["before", "after"])
     keys = [str(key) for key in after.sites if key not in ("table", "site") and after.sites[key].notna().any()]
     changes = f"changes the {' or '.join('timing' if key == 'period' else key for key in keys) or 'size'} of"
-    found: dict[str, dict[str, list[str]]] = {"opens": {}, "shuts": {}, changes: {}}
+    found: dict[str, dict[str, list[str]]] = {"adds": {}, "drops": {}, changes: {}}
     for (role, site), old, new in both.itertuples(name=None):
         if old != new:
-            verb = "opens" if pd.isna(old) else "shuts" if pd.isna(new) else changes
+            verb = "adds" if pd.isna(old) else "drops" if pd.isna(new) else changes
             found[verb].setdefault(role, []).append(site)
     return [f"{verb} {by_role(after.network, sites, ', ')}" for verb, sites in found.items() if sites]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -11,27 +12,42 @@ from ..network.units import Units
 from ..results.audit import RELATIVE
 from ..results.front import Front
 from .answer import Answer
+from .coverage import changes_in, coverage_of, incomplete
 from .outcome import conditions, goals_of, horizon, value_of
 from .sites import by_role, differences, open_in_all
-from .words import SHARE, amount, capital, goal_noun, listed
+from .words import SHARE, amount, capital, goal_noun, listed, percent
+
+Briefings = Sequence[Mapping[str, Answer]]  # of each point
 
 
-def about_points(front: Front) -> Answer:
+def about_lone_point(front: Front) -> list[str]:
+    if front.proven and len(front.senses) > 1:
+        return [f"There is no trade-off: this one plan is the best in {listed(map(goal_noun, _traded(front)))}."]
+    return []
+
+
+def about_points(front: Front, briefings: Briefings) -> Answer:
     network = front.network
     assert network is not None
     traded = _traded(front)
     nouns = [goal_noun(goal) for goal in traded]
-    if len(front) > 1:
-        sentences = [f"{len(front):,} plans trade off {listed(nouns)}{horizon(network)}. None beats another in all."]
-    else:
-        sentences = [f"One plan was found, with no trade-off in {listed(nouns)}{horizon(network)}."]
+    sentences = [f"{len(front):,} plans trade off {listed(nouns)}{horizon(network)}. None beats another in all."]
     bests: dict[int, list[str]] = {}
     for goal, noun in zip(traded, nouns, strict=True):
         values = [_sign(front, goal) * result.objectives[goal.name] for result in front]
         bests.setdefault(values.index(min(values)), []).append(noun)
     for point, best_in in bests.items():
         values_there = listed(f"{goal_noun(goal)} {value_of(front[point], goal)}" for goal in traded)
-        sentences.append(f"Point {point} is the best in {listed(best_in)}, with {values_there}.")
+        sentences.append(f"Point {point} is the best of them in {listed(best_in)}, with {values_there}.")
+    each_coverage = [coverage_of(answers) for answers in briefings]
+    coverages = pd.DataFrame(each_coverage)
+    undone = incomplete(each_coverage)
+    for name in undone:
+        least, most = percent(coverages[name].min()), percent(coverages[name].max())
+        if least == most:
+            sentences.append(f"The share of the {name} is {least} in all of them.")
+        else:
+            sentences.append(f"They do not do the same work: the share of the {name} runs from {least} to {most}.")
     shared = by_role(network, open_in_all(list(front)))
     sentences.append(f"Open in every plan: {shared}." if shared else "No site is open in every plan.")
     if front.what_if:
@@ -42,11 +58,12 @@ def about_points(front: Front) -> Answer:
     table = pd.DataFrame({"point": range(len(front))})
     for goal in goals:
         table[goal.title] = [result.objectives[goal.name] for result in front]
+    table[undone] = coverages[undone]
     table["open sites"] = [by_role(network, result.open) for result in front]
     if not front.proven:
         table["gap"] = pd.Series([result.gap for result in front], dtype=float)
     units = {goal.title: network.units.of(goal.unit) for goal in goals}
-    return Answer(tuple(sentences), table, units | {"gap": SHARE})
+    return Answer(tuple(sentences), table, units | dict.fromkeys([*undone, "gap"], SHARE))
 
 
 def _proof(front: Front) -> str:
@@ -58,7 +75,7 @@ def _proof(front: Front) -> str:
     return "The front is not proven: time ran out, so points may be missing, and each may be off by its gap."
 
 
-def about_steps(front: Front) -> Answer | None:
+def about_steps(front: Front, briefings: Briefings) -> Answer | None:
     """A price is the change in money, or else in the first objective, for each unit gained of another."""
     network = front.network
     assert network is not None
@@ -93,8 +110,12 @@ def about_steps(front: Front) -> Answer | None:
     if len(others) > 1:
         sentences.append(f"Each price puts a step's whole change in {goal_noun(paid)} down to that one objective.")
         sentences.append("It is blank where the step does not trade the two against each other.")
-    site_changes = ["; ".join(differences(*pair)) for pair in itertools.pairwise(front)]
-    table["what changes"] = [capital(text) or "The same sites, with other flows" for text in site_changes]
+    texts = []
+    for before, after in itertools.pairwise(range(len(front))):
+        work = changes_in(coverage_of(briefings[before]), coverage_of(briefings[after]))
+        sites = differences(front[before], front[after]) or ["the same sites, with other flows"]
+        texts.append(capital("; ".join([*work, *sites])))
+    table["what changes"] = texts
     return Answer(tuple(sentences), table, units)
 
 
@@ -104,7 +125,8 @@ def unit_gained(units: Units, goal: Goal, sign: int) -> tuple[str, float]:
         return "tonne of CO2 saved", tonnes
     unit = units.of(goal.unit)
     noun = goal_noun(goal)
-    return f"{'unit' if unit in ('', noun) else unit} of {noun} {'saved' if sign > 0 else 'gained'}", 1.0
+    counted_in = "" if unit in ("", noun) else f" in {unit}"
+    return f"unit of {noun}{counted_in} {'saved' if sign > 0 else 'gained'}", 1.0
 
 
 def _traded(front: Front) -> list[Goal]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from ..files.units import read_unit
 from ..network import Network
 from ..network.schema import Goal
 
@@ -30,10 +31,28 @@ def figure(value: float, digits: int = 4) -> str:
 
 def amount(value: float, unit: str, digits: int = 4) -> str:
     """Such as "€1,200" or "35.5 km"."""
-    if len(unit) == 1 and unicodedata.category(unit) == "Sc":
-        cents = re.sub(r"\.\d$", r"\g<0>0", figure(abs(value), digits))
-        return f"{'-' if value < 0 else ''}{unit}{cents}"
-    return f"{figure(value, digits)} {unit}".rstrip()
+    text = figure(abs(value), digits)
+    if _is_sign(unit):
+        text = re.sub(r"\.\d$", r"\g<0>0", text)  # cents
+    return _with_unit(text, value < 0, unit)
+
+
+def roughly(value: float, unit: str) -> str:
+    """For a headline: "€14.65 million", unless the unit has such a word of its own."""
+    if read_unit(unit).power or abs(value) < 1e6:
+        return amount(value, unit)
+    size, word = (1e9, "billion") if abs(value) >= 999.95e6 else (1e6, "million")
+    digits = f"{abs(value) / size:,.{2 if abs(value) < 100 * size else 1}f}".rstrip("0").rstrip(".")
+    return _with_unit(f"{digits} {word}", value < 0, unit)
+
+
+def _with_unit(digits: str, is_negative: bool, unit: str) -> str:
+    sign = "-" if is_negative else ""
+    return f"{sign}{unit}{digits}" if _is_sign(unit) else f"{sign}{digits} {unit}".rstrip()
+
+
+def _is_sign(unit: str) -> bool:
+    return len(unit) == 1 and unicodedata.category(unit) == "Sc"
 
 
 def percent(share: float) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import plots
 from ..analysis.comparison import Comparison, change_columns
+from ..briefing import DECISION
 from ..briefing.answer import Answer
 from ..briefing.options import about_choice, about_options, about_service_of, shared_goals, units_of
 from ..briefing.words import role_noun, term_noun
@@ -20,6 +21,8 @@ from .blocks import bullets, fold, image, row_of, section, subsection, table, te
 from .names import COMPARISON_PAGE, COMPARISON_WORKBOOK
 from .page import MOST_ROWS, caution, warnings_section
 from .sheets import Sheets
+
+MOST_WITH_CHANGES = 3  # options on the page; with more, the differences by kind are left to the workbook
 
 Answers = Mapping[str, Mapping[str, Answer]]  # by the name of the result, and then by subject
 
@@ -41,10 +44,10 @@ def _write_page(comparison: Comparison, answers: Answers, path: Path) -> None:
         draw = partial(plots.map, result, among=list(results.values()))
         maps.append(subsection(name, image(f"The map of {name}", draw, 6 * scale, 4.5 * scale)))
     changed = table(_sites(comparison, comparison.changed_sites), most=MOST_ROWS)
-    terms = [fold(f"{goal.title} by kind", table(_terms(comparison, goal))) for goal in others]
+    terms = [fold(f"{goal.title}, by kind", table(_terms(comparison, goal))) for goal in others]
     each = [subsection(name, bullets(_sentences(said))) for name, said in answers.items()]
     blocks = [
-        section("The choice", bullets(about_choice(results)), caution(comparison.warnings), style="decision"),
+        section("The choice", bullets(about_choice(results, answers)), caution(comparison.warnings), style="decision"),
         section(
             "Objectives", *(subsection(goal.title, table(about_options(results, goal))) for goal in [first, *others])
         ),
@@ -63,7 +66,7 @@ def _write_page(comparison: Comparison, answers: Answers, path: Path) -> None:
 def _write_workbook(comparison: Comparison, answers: Answers, path: Path) -> None:
     results = comparison.results
     sheets = Sheets()
-    sheets.facts("finding", about_choice(results))
+    sheets.facts("finding", about_choice(results, answers))
     for name, said in answers.items():
         sheets.facts(name, _sentences(said))
     sheets.facts("assumption", _assumptions(comparison, answers))
@@ -89,7 +92,7 @@ def _write_workbook(comparison: Comparison, answers: Answers, path: Path) -> Non
 
 
 def _sentences(said: Mapping[str, Answer]) -> list[str]:
-    return [sentence for subject in ("sites", "objectives", "proof") for sentence in said[subject].sentences]
+    return [sentence for subject in DECISION if subject in said for sentence in said[subject].sentences]
 
 
 def _assumptions(comparison: Comparison, answers: Answers) -> list[str]:
@@ -108,7 +111,7 @@ def _assumptions(comparison: Comparison, answers: Answers) -> list[str]:
 def _sites_table(comparison: Comparison, sites: pd.DataFrame) -> pd.DataFrame:
     network = next(iter(comparison.results.values())).network
     assert network is not None
-    shown = sites.map(lambda way: way.removeprefix("open; ")).reset_index()
+    shown = sites.map(lambda way: way.replace("open; ", "open: ")).reset_index()
     shown["table"] = [role_noun(network, role) for role in shown["table"]]
     return shown.rename(columns={"table": _apart("role", comparison)})
 
@@ -122,6 +125,8 @@ def _terms(comparison: Comparison, goal: Goal) -> Answer:
     assert network is not None
     terms = comparison.breakdown[comparison.breakdown.index.get_level_values("objective") == goal.name]
     terms = terms[(terms != 0).any(axis=1)].droplevel("objective").rename(columns=_changes(comparison))
+    if len(comparison.names) > MOST_WITH_CHANGES:
+        terms = terms[comparison.names]
     terms = terms.loc[terms[comparison.names].abs().max(axis=1).sort_values(ascending=False).index]
     units = dict.fromkeys(terms.columns, units_of(comparison.results).of(goal.unit))
     shown = terms.rename(index=partial(term_noun, network)).rename_axis(_apart("kind", comparison)).reset_index()

@@ -14,8 +14,9 @@ from ..briefing import DECISION
 from ..briefing.amounts import money_goal
 from ..briefing.answer import Answer
 from ..briefing.costs import about_terms
+from ..briefing.lanes import per
 from ..briefing.outcome import goals_of, value_of
-from ..briefing.steps import about_points, about_steps
+from ..briefing.steps import about_lone_point, about_points, about_steps
 from ..briefing.words import MOST_NAMES, capital, counted, goal_noun, role_noun, spaced
 from ..plots.maps import enlargement
 from ..results.front import Front
@@ -36,10 +37,12 @@ MOST_SENTENCES = 4  # in a paragraph; more become a list
 def write(answer: Result | Front, path: Path, answers: Sequence[Answers]) -> None:
     network = answer.network
     assert network is not None
-    if isinstance(answer, Front):
+    if isinstance(answer, Front) and len(answer) > 1:
         blocks = [*_front(answer, answers)]
-    else:
-        blocks = [_decision(answers[0], answer.warnings), *_plan(answer, answers[0], is_point=False)]
+    else:  # also what a search for one objective finds
+        result = answer[0] if isinstance(answer, Front) else answer
+        alone = about_lone_point(answer) if isinstance(answer, Front) else []
+        blocks = [_decision(answers[0], answer.warnings, alone), *_plan(result, answers[0], is_point=False)]
     assumptions = answers[0]["assumptions"]
     blocks.append(section("Assumptions", bullets(assumptions.sentences), table(assumptions)))
     blocks.append(warnings_section(answer.warnings))
@@ -62,18 +65,19 @@ def warnings_section(warnings: Sequence[str]) -> Block:
     return section("Warnings", bullets(warnings), style="warnings")
 
 
-def _decision(answers: Answers, warnings: Sequence[str] = ()) -> Block:
+def _decision(answers: Answers, warnings: Sequence[str] = (), remarks: Sequence[str] = ()) -> Block:
     sites, *others = [answers[subject].sentences for subject in DECISION if subject in answers]
     changes = answers["sites"].table
     every = None
     if changes is not None and len(changes) > MOST_NAMES:  # then a sentence may not name them all
         every = fold(f"All {len(changes):,} changes", table(answers["sites"], first=len(changes)))
-    return section("The decision", bullets(sites), every, *map(text, others), caution(warnings), style="decision")
+    paragraphs = map(text, [*others, remarks])
+    return section("The decision", bullets(sites), every, *paragraphs, caution(warnings), style="decision")
 
 
 def _front(front: Front, answers: Sequence[Answers]) -> Iterator[Block | None]:
-    points = about_points(front)
-    steps = about_steps(front)
+    points = about_points(front, answers)
+    steps = about_steps(front, answers)
     prices = text(steps.sentences) if steps and len(front.senses) == 2 else None
     yield section("The choice", bullets(points.sentences), prices, caution(front.warnings), style="decision")
     figure = None
@@ -89,7 +93,7 @@ def _front(front: Front, answers: Sequence[Answers]) -> Iterator[Block | None]:
     folds = []
     for point in shown.tolist():
         result = front[point]
-        values = ", ".join(f"{goal_noun(goal)} {value_of(result, goal)}" for goal in goals_of(result))
+        values = ", ".join(f"{goal_noun(goal)} {value_of(result, goal, in_full=True)}" for goal in goals_of(result))
         parts = _decision(answers[point]), *_plan(result, answers[point], is_point=True)
         folds.append(fold(f"Point {point}: {values}", *parts, is_open=point == 0))
     notes = ["Open a plan to read it, or to print it."]
@@ -144,7 +148,7 @@ def _other_objectives(result: Result) -> Iterator[Block]:
     assert result.network is not None
     for goal in result.network.schema.goals:
         if goal != money_goal(result.network) and (terms := table(about_terms(result, goal), "amount")):
-            yield fold(f"{goal.title} by kind: {value_of(result, goal)} in all", terms)
+            yield fold(f"{goal.title}: {value_of(result, goal)}, by kind", terms)
 
 
 def _legs(result: Result, lanes: Answer, most: int) -> Iterator[Block]:
@@ -158,6 +162,7 @@ def _legs(result: Result, lanes: Answer, most: int) -> Iterator[Block]:
         units = dict(lanes.units)
         if "unit" in rows:
             units["load"] = rows["unit"].iloc[0]
+            units["cost by load"] = per(units["cost"], units["load"])
         own = replace(lanes, table=rows.drop(columns=["leg", "unit"], errors="ignore"), units=units)
         title = f"{capital(str(name))}: {role_noun(network, leg.source)} → {role_noun(network, leg.target)}"
         yield subsection(title, table(own, "load", most))

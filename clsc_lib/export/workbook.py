@@ -12,7 +12,7 @@ from ..briefing import DECISION
 from ..briefing.amounts import NOT_PRODUCTS, money_goal
 from ..briefing.answer import Answer
 from ..briefing.capacities import MARGINALS, limit_unit
-from ..briefing.steps import about_points, about_steps
+from ..briefing.steps import about_lone_point, about_points, about_steps
 from ..briefing.words import SHARE
 from ..formulation.plan import stack
 from ..models import lookup
@@ -70,10 +70,13 @@ def write(answer: Result | Front, path: Path, answers: Sequence[Answers]) -> Non
     sheets.write(path)
 
 
+def _decision(answers: Answers) -> list[str]:
+    return [sentence for subject in DECISION if subject in answers for sentence in answers[subject].sentences]
+
+
 def _result(sheets: Sheets, result: Result, answers: Answers) -> dict[str, pd.DataFrame]:
     assert result.network is not None
-    for subject in DECISION:
-        sheets.facts("decision", answers[subject].sentences if subject in answers else ())
+    sheets.facts("decision", _decision(answers))
     sheets.fact("model", result.network.schema.name)
     numbers = result.objectives | result.details
     units = _column_units(result)
@@ -87,9 +90,12 @@ def _result(sheets: Sheets, result: Result, answers: Answers) -> dict[str, pd.Da
 
 def _front(sheets: Sheets, front: Front, answers: Sequence[Answers]) -> dict[str, pd.DataFrame]:
     assert front.network is not None
-    points = about_points(front)
-    steps = about_steps(front)
-    sheets.facts("decision", [*points.sentences, *(steps.sentences if steps else ())])
+    points = about_points(front, answers)
+    steps = about_steps(front, answers)
+    if len(front) == 1:
+        sheets.facts("decision", [*_decision(answers[0]), *about_lone_point(front)])
+    else:
+        sheets.facts("decision", [*points.sentences, *(steps.sentences if steps else ())])
     sheets.fact("model", front.network.schema.name)
     for name, text in front.summary():
         sheets.fact(name, text)

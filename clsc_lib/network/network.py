@@ -43,7 +43,7 @@ class Network:
     told: tuple[str, ...] = ()  # warnings about the whole network, which a changed copy does not repeat
     units = Units()  # the user's currency and units
     _warned: tuple[tuple[str | None, Finding], ...] = ()  # each warning, after its table if it has one
-    advice: tuple[Finding, ...] = ()  # warnings that only `check` gives, since most solves are not concerned
+    advice: tuple[Finding, ...] = ()  # warnings for `check`, fronts and capped solves; other solves are not concerned
 
     def __new__(
         cls, schema: Schema | None = None, source: Any = None, settings: Any = None, *_: Any, **__: Any
@@ -67,7 +67,7 @@ class Network:
     def of_result(cls, schema: Schema, path: Path) -> Network:
         """A saved result's. It may be a changed copy, or from an earlier release, and have nothing to deliver."""
         network = cls.__new__(cls, schema)
-        network._read(schema, path, None, Log())  # noqa: SLF001
+        network._read(schema, path, {KEEP_ALL_ROWS: True}, Log())  # noqa: SLF001
         return network
 
     @explaining_memory

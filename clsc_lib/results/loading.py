@@ -24,6 +24,8 @@ def read_result(path: Path, find_schema: FindSchema) -> Result:
                 raise InputError(f"{path}: this front's points are numbered 0 to {len(points) - 1}.")
             return _restored(points[int(folder.name)], folder, network)
     if holds_front(path):
+        if not (path / "points" / "1").exists() and (path / "points" / "0").exists():  # as a search for one objective
+            return read_result(path / "points" / "0", find_schema)
         raise InputError(f"{path} holds a front. Name one of its points, such as {path / 'points' / '0'}.")
     with opening(path, "result", find_schema) as (manifest, network):
         return _restored(manifest, path, network)

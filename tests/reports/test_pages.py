@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import clsc_lib as clsc
+from clsc_lib.briefing.words import roughly
 
 A4 = 680  # pixels between the margins
 ORDER = [
@@ -55,7 +56,8 @@ def test_every_model_s_page_reads_in_order_with_units_and_no_raw_names(browser, 
         title for title in ORDER if title not in has or len(priced.network.sets.get(has[title], ())) > 1
     ]
     decision = text[: text.index("\nMap\n")]
-    assert f"€{next(iter(priced.objectives.values())):,.0f}" in decision and "proven" in decision
+    value = next(iter(priced.objectives.values()))
+    assert roughly(value, "€") in decision and "proven" in decision and f"comes to €{value:,.0f}." in text
     assert "read the 1 warning" in decision
     body, warnings = text.split("\nWarnings\n")
     assert "salesman" in warnings
@@ -86,7 +88,7 @@ def test_a_front_s_page_and_workbook(browser, hostile, tmp_path):
     front = clsc.pareto(hostile.network.with_settings(currency="<b>€", co2_unit="kg"), 3)
     clsc.write_report(front, tmp_path)
     assert "Price for each tonne of CO2 saved (<b>€)" in shown(browser, tmp_path / "report.html")
-    steps = pd.read_excel(tmp_path / "results.xlsx", sheet_name="from each to the next")
+    steps = pd.read_excel(tmp_path / "results.xlsx", sheet_name="from each to the next", engine="openpyxl")
     assert steps["Change in cost (<b>€)"].tolist() == pytest.approx(front.table["cost"].diff()[1:].tolist())
 
 
@@ -110,7 +112,7 @@ def test_three_options_on_one_page_and_in_one_workbook(browser, command, hostile
     (line,) = [line for line in text.splitlines() if line.startswith("Open in all of them")]
     assert always and all(site in line for site in always) and shut not in line
     more = options["=site"].objectives["cost"] - options["best"].objectives["cost"]
-    assert f"“=site” is higher by €{more:,.0f}" in text
+    assert f"“=site” is higher by {roughly(more, '€')}" in text
 
     book = openpyxl.load_workbook(tmp_path / "all" / "comparison.xlsx")
     assert book.sheetnames[0] == "summary"

@@ -26,7 +26,7 @@ def report(hostile, tmp_path_factory):
 
 def test_every_model_gets_a_page_a_workbook_and_marginal_values(solved, tmp_path):
     assert [file.name for file in clsc.write_report(solved, tmp_path)] == ["report.html", "results.xlsx"]
-    sheets = pd.read_excel(tmp_path / "results.xlsx", sheet_name=None)
+    sheets = pd.read_excel(tmp_path / "results.xlsx", sheet_name=None, engine="openpyxl")
     summary = sheets["summary"].set_index("name")["value"]
     assert {name: summary[name] for name in solved.objectives} == pytest.approx(solved.objectives)
     assert sheets["flows"]["quantity"].sum() == pytest.approx(solved.flows["quantity"].sum())

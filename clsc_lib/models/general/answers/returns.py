@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from ....briefing.answer import Answer
+from ....briefing.coverage import COLLECTED
 from ....briefing.words import SHARE, percent
 from ....network.cells import among, distinct, positions, shifted, totals
 from ..audit.amounts import Amounts
@@ -42,7 +43,8 @@ def about_returns(network: GeneralNetwork, plan: Amounts) -> Answer | None:
     table = ends.groupby("end", as_index=False)[["weight"]].sum()
     table = table[table["weight"] > DUST * returns].sort_values("weight", ascending=False, ignore_index=True)
     table["share"] = table["weight"] / returns
-    return Answer(tuple(sentences), table, {"weight": network.units.of("weight"), "share": SHARE})
+    units = {"weight": network.units.of("weight"), "share": SHARE}
+    return Answer(tuple(sentences), table, units, {COLLECTED: max(1 - left / returns, 0)})
 
 
 def _ends(data: Structure, plan: Amounts) -> pd.DataFrame:

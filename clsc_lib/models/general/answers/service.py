@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ....briefing.answer import Answer
-from ....briefing.lanes import about_bands
+from ....briefing.coverage import SERVED
+from ....briefing.lanes import about_bands, who_goes_short
 from ....briefing.words import amount, listed, percent
 from ....network.cells import among, join, looked_up
 from ..audit.amounts import Amounts
@@ -22,8 +25,9 @@ def about_service(network: GeneralNetwork, plan: Amounts) -> Answer | None:
     service = plan.service[among(plan.service, wanted)]
     if not service["demand"].any():
         return None
-    demand = expected_weight(data, service, "demand").sum()
-    short = expected_weight(data, service, "short").sum()
+    weights = service.assign(**{column: expected_weight(data, service, column) for column in ("demand", "short")})
+    demand = weights["demand"].sum()
+    short = weights["short"].sum()
     delivered = plan.delivered[among(plan.delivered, wanted)]
     weight = expected_weight(data, delivered, "quantity")
     lanes = delivered.rename(columns={"site": "to"})[list(LANE)]
@@ -35,9 +39,11 @@ def about_service(network: GeneralNetwork, plan: Amounts) -> Answer | None:
         sentences.append(f"{percent(1 - short / demand)} of the demand is served.")
     if len(data.products) > 1 or short == 0:
         sentences += [f"Of {product}, {percent(share)} is not served." for product, share in by_product.items()]
+    sentences += who_goes_short(weights)
     if len(data.orders) and len(data.markets):
         sales = join(plan.service[among(plan.service, data.markets)], data.scenarios)
         sold = (sales["received"] * sales["probability"]).groupby(sales["product"], observed=True).sum()
         amounts = listed(f"{amount(count, network.units.of('units'))} of {product}" for product, count in sold.items())
         sentences.append(f"Optional markets, which these figures leave out, buy {amounts}.")
-    return about_bands(network, sentences, pd.Series(distance), pd.Series(weight), short)
+    answer = about_bands(network, sentences, pd.Series(distance), pd.Series(weight), short)
+    return replace(answer, shares={SERVED: max(1 - short / demand, 0)} if demand else {})
