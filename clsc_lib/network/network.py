@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self
@@ -16,11 +16,11 @@ import pandas as pd
 from ..errors import InputError, unknown
 from ..files.findings import Finding, Log
 from ..memory import explaining_memory
-from .arrays import arrange, on_lanes, to_array, to_frame
-from .distances import distances
-from .lane_costs import closed_by, cost_axes, cost_column, lay_over, without_matrices
+from .arrays import to_frame
+from .indexed import Indexed, column_named
+from .lane_costs import cost_column, without_matrices
 from .saving import save_tables
-from .schema import Column, Leg, Schema, Table, Work
+from .schema import Schema, Work
 from .selection import check_selection, select_lane_costs, select_rows
 from .sets import count_columns
 from .summary import as_html, as_text
@@ -35,13 +35,11 @@ from .validation.objections import log_doubts, log_objections, refuse_idle
 Source = str | Path | Mapping[str, Any]
 
 
-class Network:
+class Network(Indexed):
     """The tables of one model. Methods that change something return a new, checked network."""
 
-    is_sparse = False  # whether it lists the `cells` of its decisions
     obstacles: tuple[str, ...] = ()  # what the tables alone show to rule out every plan
     told: tuple[str, ...] = ()  # warnings about the whole network, which a changed copy does not repeat
-    units = Units()  # the user's currency and units
     _warned: tuple[tuple[str | None, Finding], ...] = ()  # each warning, after its table if it has one
     advice: tuple[Finding, ...] = ()  # warnings for `check`, fronts and capped solves; other solves are not concerned
 
@@ -97,7 +95,7 @@ class Network:
             log.error(
                 "settings", "with latitude and longitude, distance_unit is km or miles", value=self.units.of("distance")
             )
-        self._cache: dict[tuple[str, ...], np.ndarray] = {}
+        self._cache = {}
         if schema.check:  # even after errors, so that its objections are in the same report
             sound = not log.errors
             try:
@@ -136,9 +134,6 @@ class Network:
     def warnings(self) -> tuple[str, ...]:
         """What was passed over, filled in or doubted when the tables were read. Every result carries them."""
         return tuple(str(finding) for _, finding in self._warned)
-
-    def shape(self, *axes: str) -> tuple[int, ...]:
-        return tuple(len(self._sets[axis]) for axis in axes)
 
     def cells(self, kind: str, name: str) -> pd.DataFrame | None:
         """The labels for which a decision exists, or None if it does for all along its axes.
@@ -195,80 +190,6 @@ class Network:
             return None
         return places.set_index("site")
 
-    # Arrays, all read-only
-
-    def array(self, table: str, column: str, axes: Sequence[str] | None = None) -> np.ndarray:
-        """A column over its table's axes or, given `axes`, arranged to broadcast against an array over those."""
-        spec = self._table(table)
-
-        def compute() -> np.ndarray:
-            return to_array(self.schema, spec, _column(spec.columns, column), self._tables.get(table), self._sets)
-
-        values = self._cached(("array", table, column), compute)
-        return values if axes is None else arrange(values, spec.axes, axes)
-
-    def along(self, leg: str | Leg, table: str, column: str) -> np.ndarray:
-        """A column arranged to broadcast against a leg's flow, (source, target, *leg.axes)."""
-        leg = self._leg(leg)
-        return on_lanes(self.schema, self._table(table), self.array(table, column), leg, leg.axes)
-
-    def is_open(self, leg: str | Leg) -> np.ndarray:
-        """Which lanes can be used, over (source, target)."""
-        leg = self._leg(leg)
-
-        def compute() -> np.ndarray:
-            closed = self._closed(leg)
-            return np.isfinite(self._lengths(leg)) & ~closed.all(axis=tuple(range(2, closed.ndim)))
-
-        return self._cached(("open", leg.name), compute)
-
-    def may_flow(self, leg: str | Leg) -> np.ndarray:
-        """The same over a flow's axes, since a rate card may close a lane for some products or periods alone."""
-        leg = self._leg(leg)
-        allowed = np.expand_dims(self.is_open(leg), tuple(range(2, 2 + len(leg.axes))))
-        if set(cost_axes(leg)) <= set(leg.axes):
-            allowed = allowed & ~arrange(self._closed(leg), ("from", "to", *cost_axes(leg)), ("from", "to", *leg.axes))
-        return np.broadcast_to(allowed, self.shape(leg.source, leg.target, *leg.axes))
-
-    def distance(self, leg: str | Leg) -> np.ndarray:
-        """Over (source, target), and 0 on closed lanes."""
-        leg = self._leg(leg)
-        return self._cached(("distance", leg.name), lambda: np.where(self.is_open(leg), self._lengths(leg), 0.0))
-
-    def open_lengths(self, leg: str | Leg) -> np.ndarray:
-        """The length of each lane that can be used, or NaN if it needs none and has none."""
-        return self.distance(leg)[self.is_open(leg)]
-
-    def lane_cost(self, leg: str | Leg) -> np.ndarray:
-        """Rate times distance, or what `lane_costs` says, over (source, target, *further keys). 0 on closed lanes."""
-        leg = self._leg(leg)
-        return self._cached(("cost", leg.name), lambda: self._compute_lane_cost(leg))
-
-    # For the rows of a result's tables
-
-    def probabilities(self) -> dict[str, pd.Series]:
-        """For each axis of chance, the probability of each label."""
-        found = {}
-        for table in self.schema.tables:
-            if table.sums_to_one:
-                axis = table.axes[0]
-                found[axis] = pd.Series(self.array(table.name, table.sums_to_one), self.sets[axis])
-        return found
-
-    def weights(self, flows: pd.DataFrame) -> np.ndarray:
-        """What a unit of each flow weighs."""
-        return np.ones(len(flows))
-
-    def lane_lengths(self, lanes: pd.DataFrame) -> np.ndarray:
-        """The distance of each row's `leg`, `from` and `to`. NaN if the data gives none."""
-        lengths = np.full(len(lanes), np.nan)
-        for leg in self.schema.legs:
-            own = (lanes["leg"] == leg.name).to_numpy()
-            rows = pd.Index(self._sets[leg.source]).get_indexer(lanes["from"][own])
-            columns = pd.Index(self._sets[leg.target]).get_indexer(lanes["to"][own])
-            lengths[own] = self._lengths(leg)[rows, columns]
-        return lengths
-
     # Changed copies
 
     def replace(self, **tables: pd.DataFrame | Mapping[str, Any] | None) -> Network:
@@ -293,12 +214,12 @@ class Network:
     def scale(self, table: str, column: str, factor: float) -> Network:
         """With one column, or one setting, multiplied by a factor. What is infinite stays so."""
         if table == "settings":
-            value = self._settings[_column(self.schema.settings, column).name]
+            value = self._settings[column_named(self.schema.settings, column).name]
             if not math.isfinite(value):
                 return self
             return self.with_settings(**{column: value * factor})
         frame = self[table]
-        default = _column(table_specs(self.schema)[table].columns, column).default
+        default = column_named(table_specs(self.schema)[table].columns, column).default
         if default in (0, math.inf) and (table not in self or column not in frame):
             return self
         if default not in (None, 0, math.inf):  # what is left out must be scaled too
@@ -387,58 +308,8 @@ class Network:
         changed._warned = (*kept, *(each for each in changed._warned if each[1].cause not in causes))
         return changed
 
-    def _cached(self, key: tuple[str, ...], compute: Callable[[], np.ndarray]) -> np.ndarray:
-        if key not in self._cache:
-            values = compute()
-            values.flags.writeable = False
-            self._cache[key] = values
-        return self._cache[key]
-
-    def _table(self, name: str) -> Table:
-        try:
-            return self.schema.table(name)
-        except KeyError:
-            raise unknown("table", name, [table.name for table in self.schema.tables]) from None
-
-    def _leg(self, leg: str | Leg) -> Leg:
-        try:
-            return leg if isinstance(leg, Leg) else self.schema.leg(leg)
-        except KeyError:
-            raise unknown("leg", leg, [known.name for known in self.schema.legs]) from None
-
-    def _lengths(self, leg: Leg) -> np.ndarray:
-        sources = self._sets[leg.source]
-        targets = self._sets[leg.target]
-        factor = self.units.coordinate_factor
-        return self._cached(("length", leg.name), lambda: distances(self._tables, sources, targets, factor))
-
     def _matrices(self) -> dict[str, str]:
         return matrix_names(self.schema, [leg.name for leg in self.schema.legs])
-
-    def _closed(self, leg: Leg) -> np.ndarray:
-        card = None if self.is_sparse else self._tables.get("lane_costs")  # a sparse network lists no closed lane
-        return self._cached(("closed", leg.name), lambda: closed_by(card, leg, self._sets))
-
-    def _compute_lane_cost(self, leg: Leg) -> np.ndarray:
-        further = cost_axes(leg)
-        table, column = leg.rate
-        rate = on_lanes(self.schema, self._table(table), self.array(table, column), leg, further)
-        cost = np.empty(self.shape(leg.source, leg.target, *further))
-        length = np.expand_dims(self.distance(leg), tuple(range(2, cost.ndim)))
-        cost[...] = rate * length
-        if "lane_costs" in self._tables:
-            lay_over(cost, self._tables["lane_costs"], leg, self._sets)
-            # Closed for some products alone. At 0, a heuristic that averages over products would favour the lane.
-            np.copyto(cost, rate * length, where=np.isposinf(cost))
-        cost[~self.is_open(leg)] = 0
-        return cost
-
-
-def _column(columns: Sequence[Column], name: str) -> Column:
-    for column in columns:
-        if column.name == name:
-            return column
-    raise unknown("column", name, [column.name for column in columns])
 
 
 def empty_table(spec: TableSpec) -> pd.DataFrame:
