@@ -30,7 +30,7 @@ MOST_ROWS = 3000  # of a table; the workbook has them all
 MOST_ROWS_OF_A_POINT = 60
 MOST_POINTS = 25  # that are shown in full
 MOST_PERIODS = 12  # with a map each
-CROWD = 150  # sites, past which a map is taller
+CROWD = 150  # sites, past which a map is larger
 MOST_SENTENCES = 4  # in a paragraph; more become a list
 
 
@@ -114,7 +114,8 @@ def _plan(result: Result, answers: Answers, is_point: bool) -> Iterator[Block | 
 
     assert result.network is not None
     is_crowded = sum(len(result.network.sets[role.name]) for role in result.network.schema.roles) > CROWD
-    picture = _map(result, "The open and shut sites, and the flows between them", 10.5, 9 if is_crowded else 6.6)
+    width, height = (10.5, 9) if is_crowded else (9, 6.6)
+    picture = _map(result, "The open and shut sites, and the flows between them", width, height)
     yield section("Map", picture)
     kinds = subsection("By kind", *of("cost by kind", "amount"))
     sites = subsection("By site", *of("cost by site", "total")) if "cost by site" in answers else None

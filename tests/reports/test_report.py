@@ -59,7 +59,7 @@ def test_the_page_shows_its_map_and_runs_nothing_in_a_browser(browser, report, h
     browser.get((report / "report.html").as_uri())
     text = browser.execute_script("return document.body.innerText")
     assert browser.title == "green: network design" and all(name in text for name in hostile_names[:3])
-    assert browser.execute_script("return [...document.images].map(image => image.naturalWidth)") == [1575]
+    assert browser.execute_script("return [...document.images].map(image => image.naturalWidth)") == [1350]
 
 
 def test_a_new_result_leaves_nothing_of_the_old_and_all_of_the_users(command, hostile, tmp_path):
