@@ -35,9 +35,16 @@ _ASCII = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u061c\u202a\u202b\u202c\ufeff", "")
     | {"−": "-", "–": "-", "٪": "%", "،": ",", "．": ".", "，": ",", "∞": "inf"}
 )
-_CODES = {"EUR": "€", "USD": "$", "GBP": "£", "CHF": "CHF"}
-_CURRENCY = "|".join(["[$€£¥₹﷼]", *_CODES])
+_CODES = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£", "JPY": "¥", "INR": "₹", "PLN": "zł", "CZK": "Kč"}
+_CODES |= dict.fromkeys(("Euro", "Euros", "euro", "euros"), "€")
+_CURRENCY = (
+    r"(?:US|CA|AU|NZ|HK|MX|[RCAS])?\$|[€£¥₹﷼₺₽₩₪₫฿₦₱円元]|(?:kr|Rs|Fr)\.?|zł|Kč|Ft|TL|lei|[Ee]uros?"
+    r"|EUR|USD|GBP|CHF|JPY|INR|PLN|CZK|SEK|NOK|DKK|HUF|RON|TRY|CNY|RMB|CAD|AUD|NZD|BRL|MXN|ZAR|AED|IRR"
+)
 _MONEY = re.compile(rf"^([+-]?)\s*({_CURRENCY})\s*|(?<!\s)\s*({_CURRENCY})$")
+_NO_CENTS = re.compile(r"(?<=[0-9][.,])-{1,2}$")  # as in 1.200,-
+_NO_LIMIT = re.compile(r"unlimited|no limit|infinite|uncapacitated", re.IGNORECASE)
+_DEGREES = re.compile(r"(-?[0-9]{1,3}(?:[.,][0-9]+)?) ?[°º] ?([NSEW]?)")
 _SWITCH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 
 Dash = Literal["zero", "likely zero", "unclear"]  # what a dash means in a column
@@ -73,6 +80,9 @@ def readings(cell: Any) -> tuple[float | None, float | None]:
         if len(decimals) != 3:  # three might be a group of thousands
             return float(cell), None
     text = _MONEY.sub(r"\1", cell.translate(_ASCII).strip())
+    text = _NO_CENTS.sub("00", text)
+    if _NO_LIMIT.fullmatch(text):
+        return math.inf, math.inf
     if re.fullmatch("[+-]?inf(inity)?", text, re.IGNORECASE | re.ASCII):
         return float(text), float(text)
     bare = text.removesuffix("%") if text.endswith("%") else text.removeprefix("%")
@@ -157,6 +167,8 @@ class NumberReader:
             word = str(cell).strip().lower()
             if is_switch[position] and word in _SWITCH:
                 values[position] = _SWITCH[word]
+            elif (angle := _degrees(str(cell), name)) is not None:
+                values[position] = angle
             elif dash != "unclear" and is_dash(cell):
                 dashes.append(position)
             else:
@@ -198,8 +210,11 @@ class NumberReader:
         commas = doubtful & (abs(column.values[POINT]) > abs(column.values[COMMA]))  # 1,234 rather than 1.234
         cells = sheet.cells(name)
         mark, sure = self._weigh(sheet, column.marks, bool(commas.any()), alone)
-        if mark == POINT and not (self.mark or column.marks or commas.any()) and _may_group(sheet, cells[doubtful]):
-            mark, sure = None, False
+        if mark == POINT and not (self.mark or column.marks or commas.any()):
+            if _may_group(sheet, cells[doubtful]):
+                mark, sure = None, False
+            elif _are_round(sheet, cells[doubtful]):
+                sure = False
         if sure:
             return mark
         first = commas.argmax() if commas.any() else doubtful.argmax()
@@ -255,8 +270,9 @@ class NumberReader:
         return None, False
 
     def _check_currency(self, sheet: Sheet, name: str) -> None:
-        text = "".join(cell for cell in sheet.frame[name].tolist() if isinstance(cell, str))
-        signs = sorted({_CODES.get(sign, sign) for sign in re.findall(_CURRENCY, text)})
+        cells = sheet.frame[name].tolist()
+        text = " ".join(cell for cell in cells if isinstance(cell, str) and not _PLAIN.fullmatch(cell))
+        signs = sorted({_CODES.get(sign, sign).rstrip(".") for sign in re.findall(_CURRENCY, text)})
         if len(signs) > 1:
             self.log.error(sheet.where, f"mixes the currencies {' and '.join(signs)}. Use one", column=name)
 
@@ -270,6 +286,25 @@ def _may_group(sheet: Sheet, doubtful: pd.Series) -> bool:
         return True
     is_workbook = sheet.delimiter is None and sheet.header_row is not None
     return is_workbook and any(cell.strip().endswith("0") for cell in doubtful)
+
+
+def _are_round(sheet: Sheet, doubtful: pd.Series) -> bool:
+    """Whether a text file's cells end as typed thousands do, like `12.000` and `7.500`. Decimals seldom do."""
+    if sheet.delimiter == ",":
+        return all(cell.strip().endswith("00") for cell in doubtful)
+    return sheet.delimiter is not None and all(cell.strip().endswith("0") for cell in doubtful)
+
+
+def _degrees(text: str, name: str) -> float | None:
+    """A coordinate such as `52.52°` or `1.9° W`, if its letter suits the column."""
+    signs = {"latitude": {"N": 1, "S": -1}, "longitude": {"E": 1, "W": -1}}.get(name)
+    found = _DEGREES.fullmatch(text.strip())
+    if not (signs and found):
+        return None
+    angle = float(found[1].replace(COMMA, POINT))
+    if not found[2]:
+        return angle
+    return angle * signs[found[2]] if found[2] in signs and angle >= 0 else None
 
 
 def _and_more(positions: list[np.intp]) -> str:

@@ -118,9 +118,10 @@ def _read_folder(folder: Path, tables: ColumnNames, encoding: str | None, log: L
             grids[name] = None
     contents = _read_bytes(chosen.values(), log)
     texts = decode(contents, encoding, log)
+    among_semicolons = any(";" in text.partition("\n")[0] for text in texts.values())
     for name, file in chosen.items():
         if file.name in texts:
-            grids[name] = split(file.name, texts[file.name], tables[name], log)
+            grids[name] = split(file.name, texts[file.name], tables[name], log, among_semicolons)
     return grids
 
 

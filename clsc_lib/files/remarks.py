@@ -11,10 +11,14 @@ import numpy as np
 from .cells import Unsaved, formula_fault
 from .numbers import readings
 
-_SUMS = r"(grand |sub[- ]?)?totals?|sums?|overall|all|σ|∑|summe|gesamt(summe)?|totaal|totale|somme|suma|soma|جمع|итого"
+_SUMS = (
+    r"(grand |sub[- ]?)?totals?|sums?|overall|all|σ|∑|summe|gesamt(summe|ergebnis)?|totaal|totale|totalt|somme|suma"
+    r"|soma|summa|razem|celkem|toplam|جمع|итого|всего|合计|总计|合計"
+)
 _MEANS = r"averages?|avg|mean|ø|durchschnitt|mittelwert|moyenne|promedio"
 _NOTE = re.compile(
     r"(notes?|sources?|n\.?b\.?|remarks?|comments?|legend|assumptions?|units?|todo|quelle|(last )?updated|version)\s*:"
+    r"|(notes?|sources?) [-–] |([#*†¹²³]|\([0-9]\)) [^\W\d]"
     r"|(last updated|prepared by|as of|all figures|all values|all costs)\b"
     r"|(#|\*|†|//|\([0-9a-z]\) |[0-9]\) |[¹²³]).*\w\s+\w",
     re.IGNORECASE,
@@ -66,7 +70,9 @@ def adds_up(cell: Any, parts: np.ndarray, means: bool = True) -> bool:
     candidates = [sums]
     if means:
         candidates += [sums / max(len(parts), 1), sums / np.count_nonzero(parts, axis=0).clip(1)]
-    return bool(total.any() and np.isclose(total, candidates, rtol=_ROUNDING, atol=0).any())
+    decimals = re.search(r"[.,]([0-9]{2,})$", str(cell))
+    last_digit = 10.0 ** -len(decimals[1]) if decimals else 0
+    return bool(total.any() and np.isclose(total, candidates, rtol=_ROUNDING, atol=last_digit / 2).any())
 
 
 def _words(means: bool) -> str:

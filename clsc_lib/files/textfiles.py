@@ -15,6 +15,7 @@ from contextlib import suppress
 
 from .findings import Log, shown
 from .names import squash
+from .numbers import is_number
 from .sheets import Grid
 
 _MARKS = (
@@ -130,12 +131,17 @@ def _is_odd(word: str) -> bool:
     return scripts == {"LATIN"} and len(word) > 1 and not re.search("[A-Za-z]", word)
 
 
-def split(where: str, text: str, names: Iterable[str], log: Log) -> Grid | None:
-    """Cut text into cells, at the delimiter that it declares or that best brings out the header's names."""
+def split(where: str, text: str, names: Iterable[str], log: Log, among_semicolons: bool = False) -> Grid | None:
+    """Cut text into cells, at the delimiter that it declares or that best brings out the header's names.
+
+    A file of one column shows no delimiter. Where the others have semicolons, its commas are decimal.
+    """
     text = text.rstrip("\x1a")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(\r\n?|\n)', text, re.IGNORECASE):
         delimiter = declared[1]
         text = text[declared.end() :]
+    elif among_semicolons and _is_one_column(text):
+        delimiter = ";"
     else:
         delimiter = _guess_delimiter(text, names)
     if delimiter not in _DELIMITERS:
@@ -149,6 +155,14 @@ def split(where: str, text: str, names: Iterable[str], log: Log) -> Grid | None:
         log.error(where, 'a quotation mark (") is not closed, or the cell is far too long', bad_row)
         return None
     return Grid(where, rows, delimiter)
+
+
+def _is_one_column(text: str) -> bool:
+    """Whether it has no delimiter but a comma inside a number, under a title without one."""
+    if any(delimiter in text for delimiter in ";\t|"):
+        return False
+    lines = [line for line in text.splitlines() if "," in line]
+    return bool(lines) and not text.startswith(lines[0]) and all(map(is_number, lines))
 
 
 def _guess_delimiter(text: str, names: Iterable[str]) -> str:

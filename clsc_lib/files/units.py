@@ -15,8 +15,10 @@ _SPELLINGS = {
         "¥": "¥ jpy cny rmb yen yuan",
         "₹": "₹ inr rs rupee rupees",
         "rials": "﷼ irr rial rials",
+        "kr": "kr",
+        "PLN": "pln zł",
         "cents": "¢ ct cent cents pence",
-        **{code.upper(): code for code in ("chf", "sek", "nok", "dkk", "pln", "czk", "huf", "brl", "mxn", "zar")},
+        **{code.upper(): code for code in ("chf", "sek", "nok", "dkk", "czk", "huf", "brl", "mxn", "zar")},
     },
     "mass": {
         "g": "g gram grams",
@@ -54,6 +56,9 @@ _PLAIN = re.compile(
 _POWERS = {
     **dict.fromkeys(("hundred", "hundreds"), 2),
     **dict.fromkeys(("k", "thousand", "thousands", "tsd", "ths", "000", "000s", "1000", "1000s"), 3),
+    **dict.fromkeys(("tausend", "millier", "milliers", "migliaia", "duizend", "tys", "тыс", "千元", "千円"), 3),
+    **dict.fromkeys(("万元", "万円"), 4),
+    **dict.fromkeys(("millionen", "millones", "milioni", "miljoen", "млн", "百万円"), 6),
     **dict.fromkeys(("lakh", "lakhs"), 5),
     **dict.fromkeys(("million", "millions", "mn", "mln", "mio", "mill", "000000", "1000000"), 6),
     **dict.fromkeys(("crore", "crores"), 7),
@@ -135,6 +140,6 @@ def _split_money(word: str) -> list[str]:
     if word not in _UNITS:
         for affix, power in _MONEY_POWERS.items():
             for rest in word.removeprefix(affix), word.removesuffix(affix):
-                if len(rest) == 3 and _UNITS.get(rest, ("",))[0] == "money":
+                if (len(rest) == 3 or rest == "kr") and _UNITS.get(rest, ("",))[0] == "money":
                     return [f"10^{power}", rest]
     return [word]

@@ -23,7 +23,7 @@ from .layout.asides import KEEP_ALL_ROWS
 from .sets import check_table, define_sets, has_every_set
 from .settings import read_settings, take_decimal_mark, take_encoding, take_switch, take_units, with_defaults
 from .size import check_size
-from .stated_units import check_units
+from .stated_units import check_units, take_caption_units
 
 
 @dataclass
@@ -93,6 +93,7 @@ def read_cells(
         given |= read_settings(schema, sheet, numbers, log)
     for name, sheet in readable.items():
         if name != "settings":
+            take_caption_units(sheet, specs[name])
             clean_table(schema, sheet, specs[name], numbers, units, log)
     check_units(readable, specs, units, log)
     return sheets, given, units, override_sheet

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,12 @@ from ...files.findings import Log
 from ...files.names import match_column, squash, suggest
 from ...files.numbers import COMMA, POINT, NumberReader
 from ...files.sheets import Sheet
-from ...files.units import read_unit
+from ...files.units import Unit, read_unit
 from ...files.writing import unprotect
 from ..schema import Column, Schema
 from ..units import TEXT_SETTINGS
 from .cleaning import check_range, is_switch
+from .stated_units import apply_units
 
 # These two say how the files are written, so they are no part of the network.
 DECIMAL_MARK = "decimal_mark"
@@ -124,15 +126,25 @@ def _clean(sheet: Sheet, known: Mapping[str, Column], numbers: NumberReader) -> 
     names = [_setting_named(name, known) for name in typed]
     switches = np.array([name in known and is_switch(known[name]) for name in names])
     values, blank = numbers.read(sheet, "value", switches)
+    for position, (text, name) in enumerate(zip(typed, names, strict=True)):
+        if name in known and (unit := _unit_after(text, known)).is_percent:
+            row = replace(sheet, frame=sheet.frame.iloc[[position]], units={"value": np.array([unit.text])})
+            column = replace(known[name], name="value")
+            values.iloc[position] = apply_units(row, column, values.iloc[[position]], {}, numbers.log).iloc[0]
     sheet.frame = pd.DataFrame({"name": names, "value": values.to_numpy()}, index=sheet.frame.index)
     return blank
 
 
 def _setting_named(typed: str, known: Iterable[str]) -> str:
-    """A plain unit may follow the name. With a multiplier or a percent sign, the name stays unknown."""
-    name, text = match_column(typed, known) or (typed, "")
-    unit = read_unit(text)
-    return name if unit.is_known and not (unit.power or unit.is_doubtful or unit.is_percent) else typed
+    """A plain unit may follow the name. With a multiplier, the name stays unknown."""
+    name, _ = match_column(typed, known) or (typed, "")
+    unit = _unit_after(typed, known)
+    return name if unit.is_known and not (unit.power or unit.is_doubtful) else typed
+
+
+def _unit_after(typed: str, known: Iterable[str]) -> Unit:
+    _, text = match_column(typed, known) or (typed, "")
+    return read_unit(text)
 
 
 def _take(sheet: Sheet, name: str) -> list[tuple[Any, Any]]:

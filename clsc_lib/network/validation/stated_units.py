@@ -11,6 +11,8 @@ import pandas as pd
 
 from ...files.cells import Percentage, label
 from ...files.findings import Log
+from ...files.names import split_brackets, squash
+from ...files.numbers import readings
 from ...files.sheets import Sheet
 from ...files.units import Unit, read_unit
 from ..schema import Column
@@ -24,7 +26,50 @@ _SETTINGS = {
     "CO2": "co2_unit",
     "time": "time_unit",
 }
-_NO_MULTIPLIER = re.compile(r"(?<![x×] )(?<![x×])\b10+\b(?![\^s])|\bk\b(?! ?[€$£])", re.IGNORECASE)  # in a sentence
+# In a sentence, a round number or a k multiplies nothing.
+_NO_MULTIPLIER = re.compile(r"(?<![x×] )(?<![x×])(?<!in )\b10+\b(?![\^s])|\bk\b(?! ?[€$£])", re.IGNORECASE)
+
+
+def take_caption_units(sheet: Sheet, spec: TableSpec) -> None:
+    """A caption's unit, as in `Costs in k€`, becomes that of its columns, if it is clear which those are."""
+    columns = [column for column in spec.columns if column.name in sheet.frame and _measured(column) in _SETTINGS]
+    is_matrix = sheet.frame.index.nlevels > 1
+    for number, row in list(sheet.above.items()):
+        texts = [text for text in map(label, row) if text]
+        if len(texts) != 1 or not (found := _split_caption(texts[0])):
+            continue
+        subject, unit = found
+        meant = _meant_by(subject, unit, columns)
+        has_own = any(sheet.units.get(column.name, np.array([])).any() for column in meant)
+        if meant and not (has_own or unit.is_doubtful) and (unit.power or is_matrix):
+            for column in meant:
+                sheet.units[column.name] = np.full(len(sheet.frame), unit.text, dtype=object)
+            del sheet.above[number]
+
+
+def _split_caption(text: str) -> tuple[str, Unit] | None:
+    """What a caption is about, and the unit that ends it."""
+    text = text.rstrip(".")
+    cuts = [(text[: cut.start()], text[cut.end() :]) for cut in re.finditer(r"\bin |, |: ", text)]
+    for subject, rest in split_brackets(text), *cuts, ("", text):
+        unit = read_unit(rest)
+        is_unit = unit.is_measure or (unit.is_known and unit.is_doubtful)
+        is_amount = any(readings(rest))  # as €1000 is, and €'000 is not
+        if is_unit and not (unit.is_percent or is_amount):
+            return subject, unit
+    return None
+
+
+def _meant_by(subject: str, unit: Unit, columns: list[Column]) -> list[Column]:
+    """The columns that the unit suits, if they all have one unit and the subject names all or none of them."""
+    if "time" in unit.above:  # as in `Demand, yearly`
+        return []
+    if unit.above:
+        columns = [column for column in columns if (_measured(column) == "money") == ("money" in unit.above)]
+    named = [column for column in columns if squash(column.name) in squash(subject)]
+    units = {column.unit for column in named or columns}
+    alike = [column for column in columns if column.unit in units]
+    return alike if len(units) == 1 and named in ([], alike) else []
 
 
 def apply_units(sheet: Sheet, column: Column, values: pd.Series, named: Mapping[str, str], log: Log) -> pd.Series:
@@ -113,7 +158,9 @@ def _warn_of_multiplier(sheet: Sheet, named: Mapping[str, str], log: Log) -> Non
     for number, row in sheet.above.items():
         for text in (label(cell) for cell in row if isinstance(cell, str)):
             is_unit = read_unit(text).is_known
-            if read_unit(text if is_unit else _NO_MULTIPLIER.sub("", text).replace("/", " ")).power not in stated:
+            power = read_unit(text if is_unit else _NO_MULTIPLIER.sub("", text).replace("/", " ")).power
+            caption = _split_caption(text)
+            if power not in stated or (caption and caption[1].is_doubtful and (caption[0] or caption[1].is_measure)):
                 cause = "this multiplier is not applied. Put it in the title of each column, as in fixed_cost (k€)"
                 log.warn(sheet.where, cause, number, value=text)
                 return

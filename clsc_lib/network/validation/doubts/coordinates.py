@@ -38,9 +38,12 @@ def doubt_coordinates(contents: Contents, log: Log) -> None:
     elif _are_all_swapped(others):
         cause = "many sites lie at sea, and none would if latitude and longitude changed places. Are they swapped?"
         log.warn(sheet.where, cause)
-    elif (is_swapped := _swapped(others)).any():
+    elif (is_swapped := _would_fit(others, others[:, ::-1])).any():
         cause = "is far from the other sites, and would be among them if latitude and longitude changed places"
         _warn(sheet, places[~is_null][is_swapped], cause, log)
+    elif (lacks_sign := _lack_sign(others)).any():
+        cause = "lies at sea, and would be among the other sites if a coordinate changed its sign"
+        _warn(sheet, places[~is_null][lacks_sign], cause, log)
 
 
 def _warn(sheet: Sheet, rows: pd.DataFrame, cause: str, log: Log) -> None:
@@ -90,15 +93,20 @@ def _are_all_swapped(points: np.ndarray) -> bool:
     return bool(is_at_sea.sum() >= max(2, len(points) / 5) and _is_land(points[:, ::-1]).mean() >= 0.98)
 
 
-def _swapped(points: np.ndarray) -> np.ndarray:
-    """Which lie far outside the cloud of sites, and inside it the other way round."""
+def _lack_sign(points: np.ndarray) -> np.ndarray:
+    """Only at sea, since Beijing with the other sign is in Nevada."""
+    return ~_is_land(points) & (_would_fit(points, points * (1, -1)) | _would_fit(points, points * (-1, 1)))
+
+
+def _would_fit(points: np.ndarray, mended: np.ndarray) -> np.ndarray:
+    """Which lie far outside the cloud of sites, and inside it once they are mended."""
     if len(points) < 3:
         return np.zeros(len(points), dtype=bool)
     centre = np.median(points, axis=0)
     given = between(points, centre, is_globe=True)
-    turned = between(points[:, ::-1], centre, is_globe=True)
+    turned = between(mended, centre, is_globe=True)
     reach = max(3 * float(np.median(given)), FAR)
-    could_be = (np.abs(points[:, 1]) <= 90) & _is_land(points[:, ::-1])
+    could_be = (np.abs(mended[:, 0]) <= 90) & _is_land(mended)
     return could_be & (given > reach) & (turned < np.minimum(reach, given / 2))
 
 

@@ -32,6 +32,11 @@ class _Aside:
     is_likely: bool = True  # else it is read, with a warning
     adds_up: bool = False
 
+    @property
+    def name(self) -> tuple[str, str]:
+        """The set that it would join, and its label there."""
+        return set_of(self.key or ""), self.text
+
 
 def drop_asides(drafts: Mapping[str, Draft], sheets: Mapping[str, Sheet], log: Log) -> None:
     """`sheets` are those of the drafts, and the matrices."""
@@ -42,18 +47,21 @@ def drop_asides(drafts: Mapping[str, Draft], sheets: Mapping[str, Sheet], log: L
         used[kind] = set()
         for name, cells in key_cells(sheets, kind):
             used[kind].update(np.delete(as_labels(cells), [aside.position for aside in found.get(name, [])]))
-    doubtful = {aside.text for asides in found.values() for aside in asides if not aside.is_likely}
+    doubtful = {aside.name for asides in found.values() for aside in asides if not aside.is_likely}
     for name, asides in found.items():
         draft = drafts[name]
         dropped = []
         kept = []
         for aside in asides:
             is_used = aside.key is not None and aside.text in used[set_of(aside.key)]
-            if aside.is_likely and not is_used and aside.text not in doubtful:
+            if aside.is_likely and not is_used and aside.name not in doubtful:
                 dropped.append(aside)
             elif not is_used or (aside.adds_up and is_total(aside.text)):
                 kept.append(aside)
         _tell(draft.sheet, dropped, kept, log)
+        for aside in dropped:
+            if aside.kind == _NOTE:  # like a caption, it may say that the figures are in thousands
+                draft.sheet.above[draft.sheet.frame.index[aside.position]] = [aside.text]
         draft.keep_rows(~np.isin(np.arange(len(draft.sheet.frame)), [aside.position for aside in dropped]))
 
 
@@ -202,7 +210,7 @@ class _Finder:
                 column, text = next((column, label(cell)) for column, cell in cells.items())
                 key = next((key for key, each in self.draft.keys.items() if each == column), None)
                 is_likely = self._is_note(key, text, is_apart, is_full) and (is_apart or not self._has_figure(position))
-                if is_likely or (key and position and (is_apart or is_sentence(text))):
+                if is_likely or (key and position and (is_apart or is_sentence(text) or self._is_odd(key, text))):
                     yield _Aside(position, _NOTE, text, key, is_likely)
 
     def _key_with_statistic(self, position: int) -> str | None:
@@ -211,6 +219,13 @@ class _Finder:
     def _is_wordier(self, key: str, text: str) -> bool:
         """Whether it has more words than the table's first labels."""
         return all(len(text.split()) > len(other.split()) for other in self.labels[key][:2] if other != text)
+
+    def _is_odd(self, key: str, text: str) -> bool:
+        """Whether it is unlike all the other labels: longer by two words, or text under numbers."""
+        others = [other for other in self.distinct[key] if other and other != text]
+        if len(others) > 1 and all(map(is_number, others)):
+            return True
+        return bool(others) and all(len(text.split()) > len(other.split()) + 1 for other in others)
 
     def _may_be_note(self, position: int, cells: Mapping[int, Any]) -> bool:
         first = next(iter(cells.values()))
@@ -225,9 +240,11 @@ class _Finder:
         if starts_as_note(text):
             return True
         if key is None:
-            return words > 2 or (is_apart and words > 1)
+            return words > 2 or is_sentence(text) or (is_apart and (words > 1 or text.isalpha()))
         if is_apart:
             return is_full or is_sentence(text) or (words > 1 and self._is_wordier(key, text))
         if is_full or self._is_nowhere(key, text):
-            return is_sentence(text) or words > 4
-        return is_sentence(text) and text.endswith(".")
+            return is_sentence(text) or words > 4 or (words > 2 and self._is_odd(key, text))
+        if is_sentence(text) and text.endswith("."):
+            return True
+        return words > 1 and self._is_odd(key, text) and (is_sentence(text) or is_number(self.labels[key][0]))

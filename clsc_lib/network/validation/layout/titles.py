@@ -157,6 +157,8 @@ class _Reader:
 
     def _is_unit(self, text: str) -> bool:
         """A product may well be named `Pallet`."""
+        if match(text, self.spec.names):  # `unit_impact` is made of the words of units
+            return False
         if is_number(text) or not (read_unit(text).is_measure or re.fullmatch(r"[(\[].*[)\]]", text)):
             return False
         return not self._as_label(text, any_case=False)
