@@ -24,7 +24,7 @@ from .headers import (
     warn_of_data_above,
 )
 from .names import misspelt, squash
-from .numbers import is_number, readings
+from .numbers import has_unit, is_number, readings
 from .remarks import adds_up, figures, is_total, starts_as_note
 from .sheets import Grid, Sheet
 from .writing import unprotect
@@ -173,7 +173,7 @@ def _is_name(cell: Any) -> bool:
     """Rather than something that stands for a figure."""
     if not isinstance(cell, str) or is_blank(cell) or is_number(cell) or is_dash(cell):
         return False
-    return not formula_fault(cell) and cell.strip().lower() not in ("x", "n/a")
+    return not (formula_fault(cell) or has_unit(cell)) and cell.strip().lower() not in ("x", "n/a")
 
 
 def _has_second_edge(frame: pd.DataFrame, edge: int, body: np.ndarray) -> bool:

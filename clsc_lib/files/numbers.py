@@ -95,6 +95,13 @@ def is_number(cell: Any) -> bool:
     return readings(cell) != (None, None)
 
 
+def has_unit(text: str) -> bool:
+    """As `12 km` and `95k` have."""
+    found = re.fullmatch(r"[$€£]?[0-9., ]*[0-9] *(\D+)", text)
+    unit = read_unit(found[1] if found else "")
+    return unit.is_measure or unit.is_doubtful
+
+
 def _as_float(cell: Any) -> float | None:
     if not isinstance(cell, Real | Decimal) or isinstance(cell, bool) or is_blank(cell):
         return None
@@ -331,8 +338,6 @@ def _why_not(cell: Any) -> str:
         return "a formula as text, not a number. Give its value"
     if is_dash(cell):
         return "a dash could mean 0, no limit or not allowed here. Write the number or inf, or leave the cell blank"
-    if isinstance(cell, str) and (found := re.fullmatch(r"[$€£]?[0-9., ]*[0-9] *(\D+)", cell)):
-        unit = read_unit(found[1])
-        if unit.is_measure or unit.is_doubtful:
-            return "not a number, for it has a unit. Write the number in full, and the unit in the column's title"
+    if isinstance(cell, str) and has_unit(cell):
+        return "not a number, for it has a unit. Write the number in full, and the unit in the column's title"
     return formula_fault(cell) or "not a number"

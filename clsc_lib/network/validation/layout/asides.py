@@ -206,6 +206,8 @@ class _Finder:
             elif key := self._key_with_statistic(position):
                 if any(aside.kind == _TOTAL and aside.is_likely for aside in map(known.get, tail) if aside):
                     yield _Aside(position, _TOTAL, self.labels[key][position], key)
+                elif position > 1 and may_be_average(key) and self._has_figure(position):
+                    yield _Aside(position, _TOTAL, self.labels[key][position], key, is_likely=False)
             elif cells := self._cells(position, self.draft.known):
                 column, text = next((column, label(cell)) for column, cell in cells.items())
                 key = next((key for key, each in self.draft.keys.items() if each == column), None)
