@@ -79,7 +79,8 @@ class _Reader:
         """Whether the row under the header belongs to it."""
         pairs = [(over, text) for over, text in zip(_lowest(tiers), map(label, row), strict=True) if text]
         for over, text in pairs:
-            if self._name(over) in self.spec.keys and not (self._name(text) or _OVER_UNITS.fullmatch(text)):
+            is_label = not (self._name(text) or _OVER_UNITS.fullmatch(text) or is_dash(text))
+            if self._name(over) in self.spec.keys and is_label:
                 return False
         pairs = [(over, text) for over, text in pairs if self._name(over) not in self.spec.keys]
         numbers = [text for _, text in pairs if is_number(text)]
