@@ -22,6 +22,10 @@ from .sites import about_sites
 DECISION = ("sites", "objectives", "coverage", "saving", "proof")  # the subjects with which a report opens
 
 
+def decision_in(answers: Mapping[str, Answer]) -> list[str]:
+    return [sentence for subject in DECISION if subject in answers for sentence in answers[subject].sentences]
+
+
 def brief(
     result: Result,
     auditor: Auditor,

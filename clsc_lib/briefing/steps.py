@@ -32,6 +32,8 @@ def about_points(front: Front, briefings: Briefings) -> Answer:
     traded = _traded(front)
     nouns = [goal_noun(goal) for goal in traded]
     sentences = [f"{len(front):,} plans trade off {listed(nouns)}{horizon(network)}. None beats another in all."]
+    if others := [goal_noun(goal) for goal in goals_of(front[0]) if goal not in traded]:
+        sentences.append(f"Not traded off, and only reported: {listed(others)}.")
     bests: dict[int, list[str]] = {}
     for goal, noun in zip(traded, nouns, strict=True):
         values = [_sign(front, goal) * result.objectives[goal.name] for result in front]

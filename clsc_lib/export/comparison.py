@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import plots
 from ..analysis.comparison import Comparison, change_columns
-from ..briefing import DECISION
+from ..briefing import decision_in
 from ..briefing.answer import Answer
 from ..briefing.options import about_choice, about_options, about_service_of, shared_goals, units_of
 from ..briefing.words import role_noun, term_noun
@@ -45,7 +45,7 @@ def _write_page(comparison: Comparison, answers: Answers, path: Path) -> None:
         maps.append(subsection(name, image(f"The map of {name}", draw, 6 * scale, 4.5 * scale)))
     changed = table(_sites(comparison, comparison.changed_sites), most=MOST_ROWS)
     terms = [fold(f"{goal.title}, by kind", table(_terms(comparison, goal))) for goal in others]
-    each = [subsection(name, bullets(_sentences(said))) for name, said in answers.items()]
+    each = [subsection(name, bullets(decision_in(said))) for name, said in answers.items()]
     blocks = [
         section("The choice", bullets(about_choice(results, answers)), caution(comparison.warnings), style="decision"),
         section(
@@ -68,7 +68,7 @@ def _write_workbook(comparison: Comparison, answers: Answers, path: Path) -> Non
     sheets = Sheets()
     sheets.facts("finding", about_choice(results, answers))
     for name, said in answers.items():
-        sheets.facts(name, _sentences(said))
+        sheets.facts(name, decision_in(said))
     sheets.facts("assumption", _assumptions(comparison, answers))
     sheets.facts("warning", comparison.warnings)
 
@@ -76,7 +76,6 @@ def _write_workbook(comparison: Comparison, answers: Answers, path: Path) -> Non
     units = {name: units_of(results).of(goal.unit) for name, goal in goals.items()}
 
     def with_units(frame: pd.DataFrame) -> pd.DataFrame:
-        """The options' names may be any text, so these columns are put in by position."""
         objectives = frame.index.get_level_values("objective")
         shown = frame.rename(columns=_changes(comparison)).reset_index()
         shown["objective"] = [goals[name].title for name in objectives]
@@ -89,10 +88,6 @@ def _write_workbook(comparison: Comparison, answers: Answers, path: Path) -> Non
     sheets.table("breakdown", with_units(comparison.breakdown), {})
     sheets.answer("service", about_service_of(results, answers))
     sheets.write(path)
-
-
-def _sentences(said: Mapping[str, Answer]) -> list[str]:
-    return [sentence for subject in DECISION if subject in said for sentence in said[subject].sentences]
 
 
 def _assumptions(comparison: Comparison, answers: Answers) -> list[str]:

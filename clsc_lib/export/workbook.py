@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..briefing import DECISION
+from ..briefing import decision_in
 from ..briefing.amounts import NOT_PRODUCTS, money_goal
 from ..briefing.answer import Answer
 from ..briefing.capacities import MARGINALS, limit_unit
@@ -70,13 +70,9 @@ def write(answer: Result | Front, path: Path, answers: Sequence[Answers]) -> Non
     sheets.write(path)
 
 
-def _decision(answers: Answers) -> list[str]:
-    return [sentence for subject in DECISION if subject in answers for sentence in answers[subject].sentences]
-
-
 def _result(sheets: Sheets, result: Result, answers: Answers) -> dict[str, pd.DataFrame]:
     assert result.network is not None
-    sheets.facts("decision", _decision(answers))
+    sheets.facts("decision", decision_in(answers))
     sheets.fact("model", result.network.schema.name)
     numbers = result.objectives | result.details
     units = _column_units(result)
@@ -93,7 +89,7 @@ def _front(sheets: Sheets, front: Front, answers: Sequence[Answers]) -> dict[str
     points = about_points(front, answers)
     steps = about_steps(front, answers)
     if len(front) == 1:
-        sheets.facts("decision", [*_decision(answers[0]), *about_lone_point(front)])
+        sheets.facts("decision", [*decision_in(answers[0]), *about_lone_point(front)])
     else:
         sheets.facts("decision", [*points.sentences, *(steps.sentences if steps else ())])
     sheets.fact("model", front.network.schema.name)

@@ -218,10 +218,8 @@ def _styled(sheet: Any, cell: Any, column: str, formats: Formats, row: int) -> A
         cell.alignment = Alignment(wrap_text=True, vertical="top")
     elif isinstance(number_format := formats[column], str):
         cell.number_format = number_format
-    else:  # among text, a number is read from the left too
+    else:
         cell.number_format = number_format[row]
-        if cell.data_type == "n" and number_format.count("General"):
-            cell.alignment = Alignment(horizontal="left")
     return cell
 
 

@@ -23,7 +23,7 @@ def test_a_starter_explains_itself_and_solves(tmp_path, starter):
     network = clsc.load("general", tmp_path / "t.xlsx")
     assert network.digest() == clsc.load("general", tmp_path / "t").digest()
 
-    sheets = pd.read_excel(tmp_path / "t.xlsx", sheet_name=None)
+    sheets = pd.read_excel(tmp_path / "t.xlsx", sheet_name=None, engine="openpyxl")
     guide = sheets.pop("guide")
     assert set(guide["table"].dropna()) == set(sheets)
     columns = {(name, column) for name, sheet in sheets.items() if name != "settings" for column in sheet}
