@@ -9,7 +9,7 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,8 @@ from ..errors import InputError
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SHEET_ROWS = 1_048_576
 _WIDEST = 90  # characters in a column
+_LINE = 15  # points
+_TALLEST = 409  # points, of a row in Excel
 
 Formats = Mapping[str, Sequence[str] | str]  # by column: Excel's number format, or one for each row
 
@@ -176,7 +178,7 @@ def _fill(sheet: Any, frame: pd.DataFrame, formats: Formats | None, notes: Mappi
         sheet.column_dimensions[get_column_letter(position + 1)].width = width
     header = [_text(sheet, str(title)) for title in frame.columns]
     for cell in header:
-        cell.font = Font(bold=True)
+        cell.font = Font(name="Calibri", size=11, bold=True)
         cell.fill = PatternFill("solid", fgColor="E8EEF4")
         if note := notes.get(cell.value):
             cell.comment = Comment(note, "clsc", width=360, height=60 + len(note) // 2)
@@ -187,10 +189,14 @@ def _fill(sheet: Any, frame: pd.DataFrame, formats: Formats | None, notes: Mappi
         sheet.page_setup.orientation = "landscape"
         sheet.print_title_rows = "1:1"
     sheet.append(header)
+    mixed = set(frame.columns[frame.dtypes.eq(object)])
     for number, row in enumerate(frame.itertuples(index=False, name=None)):
         cells = [_cell(sheet, value) for value in row]
         if formats is not None:
-            cells = [_styled(sheet, *pair, formats, number) for pair in zip(cells, frame.columns, strict=True)]
+            cells = [_styled(sheet, *pair, formats, mixed, number) for pair in zip(cells, frame.columns, strict=True)]
+            longest = max((len(value) for value in row if isinstance(value, str)), default=0)
+            if longest > _WIDEST:  # not every spreadsheet makes room for wrapped text
+                sheet.row_dimensions[number + 2].height = min(_LINE * math.ceil(longest / _WIDEST), _TALLEST)
         sheet.append(cells)
     sheet.close()
 
@@ -205,7 +211,7 @@ def _width(title: str, cells: pd.Series, number_format: Sequence[str] | str | No
     return min(max(longest + 3, len(title) + 5, 10), _WIDEST)
 
 
-def _styled(sheet: Any, cell: Any, column: str, formats: Formats, row: int) -> Any:
+def _styled(sheet: Any, cell: Any, column: str, formats: Formats, among_text: Container[str], row: int) -> Any:
     from openpyxl.cell import Cell, WriteOnlyCell
     from openpyxl.styles import Alignment
 
@@ -220,6 +226,8 @@ def _styled(sheet: Any, cell: Any, column: str, formats: Formats, row: int) -> A
         cell.number_format = number_format
     else:
         cell.number_format = number_format[row]
+        if column in among_text:  # then it is read from the left too
+            cell.alignment = Alignment(horizontal="left")
     return cell
 
 
