@@ -68,16 +68,10 @@ def what_if(
             raise unknown("objective", name, session.objectives)
         if not isinstance(cap, Real) or not math.isfinite(cap):
             raise InputError(f"The cap on {name} must be a finite number, not {cap!r}.")
+        unit = session.problem.network.goal_unit(name) if isinstance(session.problem, NetworkProblem) else ""
         side = "most" if session.objectives[name].sign > 0 else "least"
-        texts.append(f"{name} at {side} {number(float(cap))} {_unit(session, name)}".rstrip())
+        texts.append(f"{name} at {side} {number(float(cap))} {unit}".rstrip())
     return WhatIf(tuple(sites), {name: float(cap) for name, cap in (caps or {}).items()}, tuple(texts))
-
-
-def _unit(session: Session, objective: str) -> str:
-    if not isinstance(session.problem, NetworkProblem):
-        return ""
-    network = session.problem.network
-    return next((network.units.of(goal.unit) for goal in network.schema.goals if goal.name == objective), "")
 
 
 def _on_sites(

@@ -98,6 +98,7 @@ def capital(text: str) -> str:
 
 
 def spaced(name: str) -> str:
+    """A schema's name, such as `part_sale`, as words."""
     return name.replace("_", " ")
 
 

@@ -11,11 +11,12 @@ from typing import Any
 import folium
 import numpy as np
 
+from ..briefing.words import spaced
 from ..network import Network
 from ..plots import map_data
 from ..plots.map_layout import BOWS, curves
 from ..plots.roles import role_looks
-from ..plots.style import DIRECTIONS, goal_title, goal_unit, spaced
+from ..plots.style import DIRECTIONS, goal_title, goal_unit
 from ..results.front import Front
 from ..results.result import Result, number
 

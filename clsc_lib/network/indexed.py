@@ -75,6 +75,10 @@ class Indexed:
         leg = self._leg(leg)
         return self._cached(("cost", leg.name), lambda: self._compute_lane_cost(leg))
 
+    def goal_unit(self, objective: str) -> str:
+        """In the user's words, or "" if they have not named it."""
+        return next((self.units.of(goal.unit) for goal in self.schema.goals if goal.name == objective), "")
+
     # For the rows of a result's tables
 
     def probabilities(self) -> dict[str, pd.Series]:

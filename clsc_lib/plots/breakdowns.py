@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..briefing.words import term_noun
+from ..briefing.words import spaced, term_noun
 from ..errors import unknown
 from ..results.result import Result
 from .scales import Scale
-from .style import INK, PALETTE, axes, goal_title, goal_unit, literal, set_title, shortened, spaced, styled
+from .style import INK, PALETTE, axes, goal_title, goal_unit, literal, set_title, shortened, styled
 
 MOST_BARS = 40
 

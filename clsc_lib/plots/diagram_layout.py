@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..briefing.words import spaced
 from ..network import Network
 from ..network.schema import Schema
-from .style import DIRECTIONS, shortened, spaced
+from .style import DIRECTIONS, shortened
 
 CELL = np.array([2.45, 1.45])  # of the grid, in inches at full size
 BOX = np.array([0.66, 0.29])  # half of a role's box

@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
+from ..briefing.words import spaced
 from ..network.schema import Leg
 from ..results.result import number
 from .map_layout import BOWS, MapLayout
 from .map_scene import Atlas, Scene
-from .style import DIRECTIONS, GREY, literal, shortened, spaced
+from .style import DIRECTIONS, GREY, literal, shortened
 
 WIDEST = 4.0  # in points, as the dashes are
 THINNEST = 0.9  # where there is no crowd

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
+from ..briefing.words import spaced
 from ..network import Network
 from ..results.result import Result
 from . import map_data
@@ -23,7 +24,7 @@ from .map_frame import frame
 from .map_lanes import draw_lanes
 from .map_layout import MapLayout
 from .map_scene import Atlas, network_of
-from .style import GREY, INK, LINK, axes, literal, set_title, shortened, size_in_inches, spaced, styled
+from .style import GREY, INK, LINK, axes, literal, set_title, shortened, size_in_inches, styled
 
 MOST_LABELS = 80  # with more sites than this, only the open ones are named
 CROWD = 60  # with more sites than this, markers and lines are smaller

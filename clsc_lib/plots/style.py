@@ -124,15 +124,7 @@ def goal_title(network: Network | None, objective: str) -> str:
 
 
 def goal_unit(network: Network | None, objective: str) -> str:
-    """In the user's words, or "" if they have not named it."""
-    if network is None:
-        return ""
-    return next((network.units.of(goal.unit) for goal in network.schema.goals if goal.name == objective), "")
-
-
-def spaced(name: str) -> str:
-    """A schema's name, such as `part_sale`, as words."""
-    return name.replace("_", " ")
+    return "" if network is None else network.goal_unit(objective)
 
 
 def shortened(text: str, most: int = 32) -> str:
