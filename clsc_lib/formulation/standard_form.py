@@ -131,7 +131,7 @@ class StandardForm:
         )
         return small, columns
 
-    def expand(self, columns: np.ndarray, values: np.ndarray) -> np.ndarray:
+    def expand(self, columns: np.ndarray, values: np.ndarray | float) -> np.ndarray:
         x = self.lower.copy()
         x[columns] = values
         return x

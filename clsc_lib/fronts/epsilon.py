@@ -11,7 +11,7 @@ import pandas as pd
 from ..results.result import Result
 from ..solving.minimise import minimise
 from ..solving.session import Caps, Weights
-from .tracer import Tracer
+from .tracer import Run, Tracer
 
 AUGMENTATION = 1e-3  # what a capped objective's whole range is worth, as a share of the first one's
 
@@ -27,18 +27,19 @@ class Capped:
         self.tracer = tracer
         self.weights = weights
         self.remember = remember
-        self.known: list[tuple[Caps, Result]] = []
+        self.known: list[Run] = []
 
-    def solve(self, caps: Caps) -> Result:
-        tracer = self.tracer
-        for earlier, result in reversed(self.known):
-            looser = earlier.keys() <= caps.keys() and tracer.meets(caps, earlier)
-            if looser and (result.status == "infeasible" or tracer.meets(result.objectives, caps)):
-                return result
-        result = tracer.solve(self.weights, caps, break_ties=False)
-        if result.status == "infeasible" or (self.remember and result.status == "optimal"):
-            self.known.append((caps, result))
-        return result
+    def solve(self, caps: Caps) -> Run:
+        attempts = self.tracer.attempts
+        for earlier in reversed(self.known):
+            result = earlier.result
+            is_looser = attempts.is_looser(earlier.caps, caps)
+            if is_looser and (result.status == "infeasible" or attempts.meets(result.objectives, caps)):
+                return earlier
+        run = self.tracer.solve(self.weights, caps, break_ties=False)
+        if run.result.status == "infeasible" or (self.remember and run.result.status == "optimal"):
+            self.known.append(run)
+        return run
 
 
 def on_grid(tracer: Tracer, payoff: pd.DataFrame, first: str, points: int, augmented: bool) -> None:
@@ -49,12 +50,11 @@ def on_grid(tracer: Tracer, payoff: pd.DataFrame, first: str, points: int, augme
     worth = AUGMENTATION * (spans[first] or abs(best[first]) or 1.0)
     weights = {first: 1.0} | {name: worth / spans[name] for name in capped if augmented and spans[name]}
     solver = Capped(tracer, weights, remember=augmented)
-    if augmented and tracer.ends[first].status == "optimal" and tracer.ends[first].ties_broken:
-        solver.known.append(({name: worst[name] for name in capped}, tracer.ends[first]))
+    end = tracer.ends[first]
+    if augmented and end.result.status == "optimal" and end.result.ties_broken:
+        solver.known.append(end)
     steps = [np.linspace(worst[name], best[name], points if spans[name] else 1) for name in capped]
-    cells = list(itertools.product(*steps))
-    for done, cell in enumerate(cells):
-        tracer.expected = len(cells) - done
+    for cell in tracer.in_turns(list(itertools.product(*steps))):
         caps = dict(zip(capped, map(float, cell), strict=True))
         tracer.runs.append(({f"cap_{name}": cap for name, cap in caps.items()}, solver.solve(caps)))
 
@@ -70,15 +70,15 @@ def in_steps(tracer: Tracer, payoff: pd.DataFrame, first: str, step: float, augm
     if augmented:
         weights |= _harmless_weights(tracer, first, capped)
     solver = Capped(tracer, weights, remember=True)
-    seen: set[int] = set()
+    seen: set[Run] = set()
 
     def explore(names: list[str], caps: Caps) -> list[Result]:
         if not names:
-            result = solver.solve(caps)
-            if id(result) not in seen:
-                seen.add(id(result))
-                tracer.runs.append(({f"cap_{name}": caps.get(name, np.nan) for name in capped}, result))
-            return [result] if result.has_plan else []
+            run = solver.solve(caps)
+            if run not in seen:
+                seen.add(run)
+                tracer.runs.append(({f"cap_{name}": caps.get(name, np.nan) for name in capped}, run))
+            return [run.result] if run.result.has_plan else []
         name = names[-1]
         sign = tracer.signs[name]
         found = []
@@ -90,7 +90,7 @@ def in_steps(tracer: Tracer, payoff: pd.DataFrame, first: str, step: float, augm
             worst = max(sign * result.objectives[name] for result in inner)
             # A step smaller than a cap's tolerance would find the same plan for ever.
             caps = {**caps, name: sign * (min(worst, sign * caps.get(name, sign * np.inf)) - step)}
-            if not tracer.meets(best, {name: caps[name]}):
+            if not tracer.attempts.meets(best, {name: caps[name]}):
                 break
         return found
 

@@ -5,17 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError, unknown
 from ..results.audited_session import AuditedSession
-from ..results.front import Front
+from ..results.front import SAME, Front
 from . import epsilon, weighted
 from .objectives import check_chosen, choose, chosen_payoff
 from .tracer import Tracer
 
 METHODS = ("augmecon2", "epsilon", "weighted", "lp_metric")
 _SPELLINGS = {"augmecon": "augmecon2", "epsilon_constraint": "epsilon", "weighted_sum": "weighted", "lp": "lp_metric"}
+
+# Shares of the time, for the payoff table.
+ENDS_FIRST = 0.3
+ENDS_AT_MOST = 0.7
 
 
 def trace(
@@ -49,16 +54,29 @@ def trace(
         payoff = chosen_payoff(payoff, names, known)
 
     tracer = Tracer(session, names, time_limit)
-    with session.control.hearing_ctrl_c():
-        if method != "weighted" and payoff is None:
-            tracer.expected = len(names) + 1  # every other point depends on the ends, so they get the most time
-            payoff = tracer.find_payoff()
-            if payoff is None:
-                return tracer.front(method, None, with_ends=True)
+
+    def draw(payoff: pd.DataFrame | None) -> None:
+        tracer.runs = []
         if not by_caps:
             weighted.by_weights(tracer, asked, payoff)
         elif step is None:
             epsilon.on_grid(tracer, payoff, first, points, augmented=method == "augmecon2")
         else:
             epsilon.in_steps(tracer, payoff, first, step, augmented=method == "augmecon2")
+        tracer.refine()
+
+    with session.control.hearing_ctrl_c():
+        if method == "weighted" or payoff is not None:
+            draw(payoff)
+            return tracer.front(method, payoff, with_ends=False)
+        payoff = tracer.find_payoff(ENDS_FIRST if step is None else ENDS_AT_MOST)
+        if payoff is None:
+            return tracer.front(method, None, with_ends=True)
+        draw(payoff)
+        # With time to spare, ends that were cut short get more. If they move, so does all between them.
+        if step is None and not tracer.control.stopped:
+            better = tracer.find_payoff(ENDS_AT_MOST)
+            if better is not None and not np.allclose(better, payoff, rtol=SAME, atol=0):
+                payoff = better
+                draw(payoff)
     return tracer.front(method, payoff, with_ends=by_caps)

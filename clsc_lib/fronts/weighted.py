@@ -43,13 +43,12 @@ def named_weights(names: Sequence[str], known: Sequence[str], weights: Iterable[
 def by_weights(tracer: Tracer, weights: list[dict[str, float]], payoff: pd.DataFrame | None) -> None:
     """With a payoff table, each objective is first scaled from its best value there (0) to its worst (1)."""
     spans = dict.fromkeys(tracer.signs, 1.0) if payoff is None else tracer.extremes(payoff)[2]
-    for done, asked in enumerate(weights):
-        tracer.expected = len(weights) - done
+    for asked in tracer.in_turns(weights):
         # An objective that has one value throughout the table has no scale, and is left to break ties.
         scaled = {name: weight / spans[name] for name, weight in asked.items() if weight and spans[name]}
         scaled = scaled or {max(asked, key=lambda name: asked[name]): 1.0}
         if payoff is not None:  # so that the sum is shown near the objectives' own size
             scaled = {name: weight / max(scaled.values()) for name, weight in scaled.items()}
-        end = tracer.ends.get(next(iter(scaled))) if len(scaled) == 1 else None
-        result = end or tracer.solve(scaled, {}, break_ties=True)
-        tracer.runs.append(({f"weight_{name}": weight for name, weight in asked.items()}, result))
+        end = tracer.ends[next(iter(scaled))]
+        run = end if len(scaled) == 1 and end.tries else tracer.solve(scaled, {}, break_ties=True)
+        tracer.runs.append(({f"weight_{name}": weight for name, weight in asked.items()}, run))

@@ -33,7 +33,7 @@ class Model:
     audit: Auditor
     example: Callable[[], Network]  # a small network that solves as it stands
     generate: Callable[..., Network] | None = None  # (size, seed, **options)
-    # Its accelerators, in order: presolve, cuts, decomposition and primal heuristics.
+    # Its own accelerators, beyond those that every network gets from its structure.
     shortcuts: Callable[[NetworkProblem], Sequence[Accelerator]] | None = None
     review: Callable[[Result], Result] | None = None  # adds warnings or details to what `solve` returns
     encode: Callable[[Network], Any] | None = None  # the Encoding that `search` works on

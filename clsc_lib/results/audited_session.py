@@ -16,7 +16,7 @@ from ..formulation.plan import Plan, to_tables
 from ..formulation.problem import Problem
 from ..solving.control import Control, Progress
 from ..solving.lexicographic import Lexicographic
-from ..solving.outcome import Outcome, relative_gap
+from ..solving.outcome import ROUNDING, Outcome, relative_gap
 from ..solving.polish import POLISH_SECONDS
 from ..solving.repair import passes
 from ..solving.session import Caps, Session, Weights
@@ -68,6 +68,22 @@ class AuditedSession(Session):
     def score(self, result: Result, weights: Weights) -> float:
         """A weighted sum of a plan's objectives, of which less is better."""
         return sum(weight * self.objectives[name].sign * result.objectives[name] for name, weight in weights.items())
+
+    def judged(self, result: Result, weights: Weights, bound: float) -> Result:
+        """Another solve's plan as the answer for these weights, given a `bound` on its `score`."""
+        label, sign = self._label(weights)
+        value = self.score(result, weights)
+        has_bound = math.isfinite(bound)
+        found = Outcome(result.x, value, min(bound, value), unit=ROUNDING * abs(value - bound) if has_bound else 1.0)
+        return replace(
+            result,
+            status=found.status(self.control.gap),
+            objective=label,
+            bound=sign * found.bound if has_bound else None,
+            gap=relative_gap(value, found.bound, found.unit) if has_bound else None,
+            ties_broken=result.ties_broken and result.objective == label,
+            history=result.history if result.objective == label else (),
+        )
 
     def _attempt(self, asked: Lexicographic, break_ties: bool, control: Control, start: np.ndarray | None) -> Result:
         """If the engine's tolerance has spoilt the bound or the plan, try once more with its tightest."""

@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..formulation.standard_form import StandardForm
-from .accelerator import Accelerator, Task
 from .control import Control
 from .engines.highs import Lp
 from .outcome import Outcome
@@ -21,15 +20,6 @@ WHOLE = 1e-9  # far below an engine's tolerance, so that a large capacity lets n
 
 # The relaxation between a lower and an upper bound on each integer.
 Relaxation = Callable[[np.ndarray, np.ndarray], Outcome]
-
-
-def branch_and_bound(most_integers: int = FEW_INTEGERS, most_nodes: int = 1000) -> Accelerator:
-    """Search any linear form with few integers. The engine gets what `most_nodes` do not settle."""
-
-    def branch(task: Task, control: Control) -> Task:
-        return replace(task, best=solve_by_branching(task.form, task.best, control, most_integers, most_nodes))
-
-    return branch
 
 
 def solve_by_branching(

@@ -13,12 +13,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from .outcome import relative_gap
+from .outcome import Outcome, relative_gap
 
 PROGRESS_EVERY = 5.0  # seconds
 GRACE = 2.0  # seconds that an engine gets to stop by itself
 CTRL_C_GRACE = 0.4
 EXIT_GRACE = 10.0  # more of them, before Python exits, for one that was left behind
+LEAST_NON_ZEROS = 2000  # an iteration on the smallest LP costs as much as these
 
 
 @dataclass
@@ -55,6 +56,16 @@ class Progress:
         print(f"{elapsed:6.0f} s  {self.label}: {', '.join(parts)}", file=sys.stderr, flush=True)
 
 
+@dataclass
+class Meter:
+    """Work on HiGHS, in simplex iterations times non-zeros. Unlike a time, it is the same in every run."""
+
+    work: int = 0
+
+    def add(self, iterations: int, non_zeros: int) -> None:
+        self.work += iterations * (non_zeros + LEAST_NON_ZEROS)
+
+
 @dataclass(frozen=True)
 class Control:
     """What every engine and accelerator must respect."""
@@ -67,6 +78,16 @@ class Control:
     log: bool = False  # show the engine's own log, on standard error
     plain: bool = False  # leave the engine's options as they come
     strict: bool = False  # use the engine's tightest tolerances
+    over: threading.Event = field(default_factory=threading.Event)  # set when another has done the job
+    # HiGHS calls this now and then with what it has and its count of nodes, and gets the best that is known.
+    exchange: Callable[[Outcome, int], Outcome] | None = None
+    meter: Meter = field(default_factory=Meter)
+    is_safeguard: bool = False  # the deadline is ours, and the user set none
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the answer must be the same in every run."""
+        return self.deadline == math.inf or self.is_safeguard
 
     @property
     def remaining(self) -> float:
@@ -74,20 +95,21 @@ class Control:
 
     @property
     def stopped(self) -> bool:
-        return self.interrupt.is_set() or self.remaining == 0
+        return self.interrupt.is_set() or self.over.is_set() or self.remaining == 0
 
     def within(self, seconds: float | None) -> Control:
         return self if seconds is None else replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
     def aside(self, seconds: float | None = None, gap: float | None = None) -> Control:
         """For a subproblem, whose values and bounds say nothing of the whole and so are not reported."""
-        return replace(self.within(seconds), gap=self.gap if gap is None else gap, progress=Progress())
+        gap = self.gap if gap is None else gap
+        return replace(self.within(seconds), gap=gap, progress=Progress(), exchange=None)
 
     def overtime(self, seconds: float) -> Control:
         """For work that must follow a solve: at least so many seconds, or after Ctrl-C a moment."""
         if self.interrupt.is_set():
             return Control(self.gap, self.threads).within(CTRL_C_GRACE)
-        return replace(self.aside(), deadline=max(self.deadline, time.monotonic() + seconds))
+        return replace(self.aside(), deadline=max(self.deadline, time.monotonic() + seconds), over=threading.Event())
 
     def supervise(
         self, name: str, work: Callable[[], object], cancel: Callable[[], object], patient: bool = False

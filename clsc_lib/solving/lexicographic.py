@@ -48,7 +48,7 @@ class Lexicographic:
         session = self.session
         if control.deadline == math.inf:
             spent = time.monotonic() - control.progress.started
-            control = control.within(max(TIE_SECONDS, TIE_FACTOR * spent))
+            control = replace(control.within(max(TIE_SECONDS, TIE_FACTOR * spent)), is_safeguard=True)
         held = list(self.weights)
         proven = True
         for stage, name in enumerate(self.others, 1):

@@ -39,6 +39,7 @@ class Outcome:
     unit: float = 1.0  # what the engine saw as an objective of 1
     ray: np.ndarray | None = None  # the direction in which it is unbounded, if that is known
     caution: str = ""  # why the gap stayed open, if not for lack of time
+    effort: int = 0  # the simplex iterations of HiGHS on a MILP
 
     @property
     def infeasible(self) -> bool:

@@ -16,7 +16,7 @@ from ..formulation.environment import environment
 from ..formulation.plan import Plan, blocks
 from ..formulation.problem import Problem
 from ..formulation.standard_form import StandardForm
-from .accelerator import Accelerator, Task, accelerate
+from .accelerator import Accelerator, Memory, Task
 from .control import Control, default_progress, default_threads
 from .engines import gurobi
 from .engines.choice import Engines
@@ -24,9 +24,11 @@ from .minimise import minimise
 from .outcome import Outcome, without_rounding
 from .polish import POLISH_SECONDS, polished
 from .presolve.big_m import Capacities
-from .repair import repaired, solve_exactly
+from .repair import solve_exactly
 from .scaling import Scaled, Scaling
+from .speed import solve_faster
 from .stakes import Stakes
+from .structure.layout import Layout
 
 SOLVERS = ("auto", "gurobi", "highs", "scip")
 GAP = 1e-6
@@ -79,6 +81,7 @@ class Session:
         self.is_intact = not isinstance(problem, NetworkProblem) or problem.is_intact(self.original)
         self.engines = Engines(self._engines(solver))
         self._accelerators = cache(accelerators)
+        self.memory = Memory()
 
     def _engines(self, solver: str) -> list[str]:
         if solver in ("highs", "scip"):
@@ -115,6 +118,11 @@ class Session:
     def capacities(self) -> Capacities:
         assert isinstance(self.problem, NetworkProblem)
         return Capacities.of(self.problem, self.original)
+
+    @cached_property
+    def layout(self) -> Layout:
+        assert isinstance(self.problem, NetworkProblem)
+        return Layout.of(self.problem)
 
     def stakes(self, form: StandardForm) -> Stakes | None:
         """None if the formulation's own rows are not all there to argue from."""
@@ -195,15 +203,10 @@ class Session:
                 if found.x is None:
                     return found
                 return replace(found, x=np.where(form.integer, np.round(found.x), found.x) + 0.0)
-            tightened = scaled.form
-            if accelerated and stakes is not None and self.engines.name == "highs":
-                task = accelerate(self._accelerators(), Task(scaled.form, scaled, stakes, best), control)
-                tightened = task.form
-                plan = repaired(scaled.form, task.best.x, control)
-                best = best.merge(replace(plan, bound=task.best.bound))
-            if best.settled(control.gap):
-                return best
-            return solve_exactly(engine, tightened, control, best)
+            if not accelerated or stakes is None or not form.integer.any():
+                return solve_exactly(engine, scaled.form, control, best)
+            task = Task(scaled.form, scaled, stakes, self.layout, best, self.memory)
+            return solve_faster(self.engines, source, task, self._accelerators(), control)
 
         def solve(form: StandardForm, start: np.ndarray | None) -> Outcome:
             return minimise(form, self.scaling, control, None if self.needs_gurobi else start, method)

@@ -1,7 +1,5 @@
 """Whatever objective and rows a user adds, the accelerators change neither the answer nor the model."""
 
-from importlib import import_module
-
 import numpy as np
 import pytest
 from changes import MODELS, in_units, without_limits
@@ -10,16 +8,13 @@ from hypothesis import strategies as st
 from small import small
 
 import clsc_lib as clsc
-from clsc_lib.solving.decomposition import benders
-from clsc_lib.solving.primal_heuristics import local_search
+from clsc_lib.solving import speed
 
 
 @pytest.fixture(autouse=True, scope="module")
 def accelerate_even_small_networks():
     with pytest.MonkeyPatch.context() as patch:
-        for module in local_search, benders, import_module("clsc_lib.models.green.accelerators"):
-            patch.setattr(module, "SMALL", 0)
-        patch.setattr(local_search, "PART_SECONDS", (0.05,))
+        patch.setattr(speed, "SMALL", 0)
         yield
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from tasks import task_of
+from tasks import searched, task_of, tightened
 
 import clsc_lib as clsc
 from clsc_lib.formulation.standard_form import StandardForm
@@ -32,7 +32,6 @@ RISKS = [
 
 @pytest.fixture(autouse=True)
 def decompose_small_networks(monkeypatch):
-    monkeypatch.setattr(benders, "SMALL", 0)
     monkeypatch.setattr(benders, "FEW_INTEGERS", 7)  # `reverse` takes the relaxed rounds, and `robust` does not
     monkeypatch.setitem(instances.SIZES, "product", ("product", (2,)))
     monkeypatch.setitem(instances.SIZES, "part", ("part", (2,)))
@@ -68,10 +67,8 @@ def reverse(seed):
 def outcomes(problem, weights, caps):
     """Of the plain solve, and of the accelerators up to Benders, with no engine behind them to make up for a miss."""
     session = Session(problem, "auto", gap=1e-7, threads=1, plain=True, progress=False)
-    plain, control = session.minimise(weights, caps, session.control), Control(threads=2)
-    task = task_of(session, weights, caps)
-    for accelerator in problem.accelerators()[:-1]:
-        task = accelerator(task, control)
+    plain = session.minimise(weights, caps, session.control)
+    task = searched(tightened(session, weights, caps))
     return session, plain, task.scaled.outcome(task.best), task.scaled
 
 

@@ -1,22 +1,20 @@
 """The dive, the local search and the rows that tighten the relaxations, against the plain solve."""
 
-from importlib import import_module
-
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tasks import task_of
+from tasks import searched, tightened
 
 import clsc_lib as clsc
 from clsc_lib.models.dynamic.instances import draw_network
+from clsc_lib.solving import speed
 from clsc_lib.solving.control import Control
 from clsc_lib.solving.decomposition import column_generation
 from clsc_lib.solving.engines.highs import Lp
-from clsc_lib.solving.layout import Layout
-from clsc_lib.solving.primal_heuristics import local_search
 from clsc_lib.solving.session import Session
+from clsc_lib.solving.structure.layout import Layout
 
 quick = settings(max_examples=3, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 10**6)
@@ -25,9 +23,7 @@ seeds = st.integers(0, 10**6)
 @pytest.fixture(autouse=True, scope="module")
 def search_even_small_networks():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(local_search, "SMALL", 0)
-        patch.setattr(import_module("clsc_lib.models.green.accelerators"), "SMALL", 0)
-        patch.setattr(local_search, "PART_SECONDS", (0.05,))
+        patch.setattr(speed, "SMALL", 0)
         yield
 
 
@@ -54,11 +50,7 @@ def sustainable(seed):
 
 
 def after_accelerators(problem, objective):
-    session = Session(problem, "highs")
-    task = task_of(session, {objective: 1})
-    for accelerator in problem.accelerators():
-        task = accelerator(task, Control())
-    return task
+    return searched(tightened(Session(problem, "highs"), {objective: 1}))
 
 
 def check(network, objective):

@@ -1,12 +1,12 @@
-"""What speeds up `robust` on HiGHS: dominated lanes, and Benders decomposition by scenario."""
+"""What `robust` adds to the accelerators of every network: dominated lanes, and Benders decomposition by scenario."""
 
 from __future__ import annotations
 
 from ...formulation import NetworkProblem
-from ...solving.accelerator import Accelerator
-from ...solving.branch_and_bound import branch_and_bound
+from ...solving.accelerator import Accelerator, searched_by
 from ...solving.decomposition.benders import by_scenario
 from ...solving.presolve.dominance import undominated
+from ...solving.primal_heuristics.local_search import local_search
 from .formulation import unit_rates
 
 # Suppliers and vehicles have no capacity, and a quality changes only a price.
@@ -23,4 +23,4 @@ def accelerators(problem: NetworkProblem) -> list[Accelerator]:
         interchangeable = tuple(n for n, axis in enumerate(axes) if axis in UNLIMITED)
         rates_on_leg = {objective: rate[leg.name] for objective, rate in rates.items()}
         dominance.append(undominated(flows[leg.name], interchangeable, rates_on_leg))
-    return [*dominance, by_scenario(problem), branch_and_bound()]
+    return [*dominance, searched_by(by_scenario, local_search)]

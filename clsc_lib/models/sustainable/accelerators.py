@@ -1,4 +1,4 @@
-"""What speeds up `sustainable` on HiGHS: presolve for its vehicles, cuts, and a local search."""
+"""What `sustainable` adds to the accelerators of every network: presolve and cuts for its vehicles."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,9 +11,9 @@ from ...formulation.sums import flat_entries, sum_rows
 from ...network import Network
 from ...solving.accelerator import Accelerator, Task, unless_rewarded
 from ...solving.control import Control
-from ...solving.cuts import Cuts, add_cuts
-from ...solving.primal_heuristics.local_search import local_search
-from .formulation import THROUGHPUT, most_goods, return_shares
+from ...solving.cuts import Declared, add_cuts
+from ...solving.presolve.dominance import undominated
+from .formulation import most_goods, return_shares
 from .tables import CANDIDATES, LEGS, vehicles_of
 
 
@@ -26,12 +26,11 @@ def accelerators(problem: NetworkProblem) -> list[Accelerator]:
     sites = np.concatenate([is_open.ravel() for is_open in at.open.values()])
     return [
         smaller_vehicles(problem, holds),
-        add_cuts([*covers(problem, loads), *whole_loads(problem, holds)]),
-        cheapest_vehicles(problem, holds),
+        add_cuts(whole_loads(problem, holds)),
+        *(undominated(at.other[vehicles_of(leg)], (2,), merits=room.max(axis=2)) for leg, room in holds.items()),
         # Some optimum has no idle lane and no idle site, unless something rewards them, as jobs do.
-        unless_rewarded(vehicles, add_cuts(lanes_need_sites(problem))),
+        unless_rewarded(vehicles, add_cuts(lanes_need_sites(problem), lazy=True)),
         unless_rewarded(np.append(vehicles, sites), add_cuts(sites_need_lanes(problem, loads))),
-        local_search(problem),
     ]
 
 
@@ -89,32 +88,6 @@ def _ends(network: Network) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     }
 
 
-def _beaten(holds: np.ndarray, price: np.ndarray) -> np.ndarray:
-    """Which vehicles on a lane carry no more than a cheaper one, or than an earlier one of the same price."""
-    order = np.argsort(price, axis=2, kind="stable")
-    room = np.take_along_axis(holds.max(axis=2), order, axis=2)
-    beaten = np.zeros(price.shape, dtype=bool)
-    best_cheaper = np.maximum.accumulate(room, axis=2)[:, :, :-1]
-    np.put_along_axis(beaten, order[:, :, 1:], room[:, :, 1:] <= best_cheaper, axis=2)
-    return beaten
-
-
-def cheapest_vehicles(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Accelerator:
-    """Drop the vehicles that are beaten, on each leg where a single sum tells them apart."""
-    at = problem.columns()
-
-    def drop(task: Task, control: Control) -> Task:
-        form = task.form
-        for leg, room in holds.items():
-            columns = at.other[vehicles_of(leg)]
-            sums = task.stakes.on(columns)
-            if sums.shape[0] == 1:
-                form = form.fixed(columns[_beaten(room, sums.toarray().reshape(columns.shape))], 0.0)
-        return replace(task, form=form)
-
-    return drop
-
-
 def smaller_vehicles(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Accelerator:
     """Cut each vehicle's capacity to what its lane can carry: the same plans, and a dearer relaxation."""
     at = problem.columns()
@@ -131,20 +104,7 @@ def smaller_vehicles(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> A
     return cut
 
 
-def covers(problem: NetworkProblem, loads: dict[str, np.ndarray]) -> Iterator[Cuts]:
-    """Each role needs enough capacity, and so at least as many sites as if it took the largest."""
-    network = problem.network
-    at = problem.columns()
-    for role, (leg, _) in THROUGHPUT.items():
-        load = loads[leg].max()
-        capacity = np.minimum(network.array(role, "capacity"), load)
-        largest = np.sort(capacity.reshape(len(capacity), -1).max(axis=1))[::-1]
-        fewest = np.sum(np.cumsum([0, *largest]) < load * (1 - 1e-9))
-        yield sum_rows((), (capacity, at.open[role])), load
-        yield sum_rows((), (1, at.open[role])), float(fewest)
-
-
-def lanes_need_sites(problem: NetworkProblem) -> Iterator[Cuts]:
+def lanes_need_sites(problem: NetworkProblem) -> Iterator[Declared]:
     """A lane has a vehicle only if both its ends are open."""
     at = problem.columns()
     for leg in LEGS:
@@ -155,7 +115,7 @@ def lanes_need_sites(problem: NetworkProblem) -> Iterator[Cuts]:
             yield sum_rows(vehicles.shape[:2], (1, at.open[leg.target][None]), (-1, vehicles)), 0.0
 
 
-def sites_need_lanes(problem: NetworkProblem, loads: dict[str, np.ndarray]) -> Iterator[Cuts]:
+def sites_need_lanes(problem: NetworkProblem, loads: dict[str, np.ndarray]) -> Iterator[Declared]:
     """A site at work has a lane in, and a lane on each leg out that carries anything."""
     at = problem.columns()
     for role, is_open in at.open.items():
@@ -165,7 +125,7 @@ def sites_need_lanes(problem: NetworkProblem, loads: dict[str, np.ndarray]) -> I
             yield sum_rows(is_open.shape[:1], (-1, is_open), *((1, each) for each in lanes)), 0.0
 
 
-def whole_loads(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Iterator[Cuts]:
+def whole_loads(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Iterator[Declared]:
     """A site with room for 430 needs a whole third vehicle of 200 for the last 30: mixed-integer rounding."""
     network = problem.network
     at = problem.columns()

@@ -4,110 +4,106 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-import loky
 import numpy as np
-from scipy import sparse
 
-from ...formulation import NetworkProblem
 from ...formulation.standard_form import StandardForm
-from ..accelerator import Accelerator, Task
+from ..accelerator import Board, Step, Task
 from ..branch_and_bound import FEW_INTEGERS, solve_by_branching
 from ..control import Control
+from ..cuts import for_engine
 from ..engines import highs
 from ..outcome import Outcome, relative_gap
+from ..structure.links import upper_bounds
 from .dantzig_wolfe import Recourse
 from .stages import FIRST, Stages, UnsolvedError, scenario_of_columns
 
-SMALL = 8000  # columns up to which the whole model is solved faster in one piece
+LARGE = 20_000  # columns from which it goes first to the end, if it must take turns with the engine
 MOST_ADDED_ROWS = 8  # caps and user's rows across scenarios, each of which needs a price
 RELAXED_ROUNDS = 60
 STEP = 0.5  # of `in_out`
-HARD_MASTERS = 4  # after which a small model goes to the engine
+HARD_MASTERS = 2  # after which a smaller model goes to the engine
 # Of a master, until it has no new design within them.
 FIRST_NODES = 200
 MOST_NODES = 100_000
 
 
-def by_scenario(problem: NetworkProblem, upper_bounds: sparse.csr_array | None = None) -> Accelerator:
-    """`upper_bounds` come from `cuts.variable_upper_bounds`."""
-    assert problem.built is not None
-    own_rows, own_columns = problem.built.matrix.shape
-
-    def decompose(task: Task, control: Control) -> Task:
-        form = task.form
-        count = len(task.form.cost)
-        free = form.lower < form.upper
-        small = free.sum() <= SMALL and (free & form.integer).sum() <= FEW_INTEGERS
-        if form.quadratic is not None or small or np.any(form.lower > form.upper):
-            return task
-        owner = np.pad(scenario_of_columns(problem), (0, count - own_columns), constant_values=FIRST)
-        limits = sparse.csr_array((count, count)) if upper_bounds is None else upper_bounds.copy()
-        limits.resize((count, count))
-        stages = Stages(form, owner, sparse.csr_array(sparse.diags_array(1 / task.scaled.columns) @ limits))
-        soft = stages.joint & (stages.rows >= own_rows)
-        # One scenario gains nothing by being split off, unless variable upper bounds tighten it.
-        if (owner.max() < 1 and upper_bounds is None) or soft.sum() > MOST_ADDED_ROWS:
-            return task
-        # The engine is the better at searching a small model, and the worse at proving a plan that is known.
-        patience = math.inf if free.sum() > SMALL or task.best.x is not None else HARD_MASTERS
-        with ThreadPoolExecutor(control.threads or loky.cpu_count()) as pool, suppress(UnsolvedError):
-            for found in _search(Recourse(stages, soft, pool), task.best, control, patience):
-                task = task.with_outcome(found, control)
-                if control.stopped or task.best.settled(control.gap):
-                    break
-        return task
-
-    return decompose
+def by_scenario(task: Task, board: Board, control: Control) -> Iterator[Step]:
+    is_large = int(np.count_nonzero(task.form.lower < task.form.upper)) > LARGE
+    cuts = for_engine(task)
+    for found, hard_masters in decomposed(task, board, control):
+        yield Step(found, leads=is_large or hard_masters < HARD_MASTERS, cuts=cuts)
 
 
-def _search(recourse: Recourse, best: Outcome, control: Control, patience: float) -> Iterator[Outcome]:
-    """Plans and bounds as they are found, until the master has no new design to try.
+def decomposed(task: Task, board: Board, control: Control) -> Iterator[tuple[Outcome, int]]:
+    """Plans and bounds as they are found, and how many masters have run out of nodes. Nothing if it does not apply."""
+    form = task.form
+    owner = scenario_of_columns(form, task.layout)
+    if np.any(form.lower > form.upper) or not np.any((owner != FIRST) & (form.upper > 0)):
+        return
+    stages = Stages(form, owner, upper_bounds(task.links, len(form.cost)))
+    soft = stages.joint & np.isin(stages.rows, task.added_rows)
+    if soft.sum() > MOST_ADDED_ROWS:
+        return
+    yield Outcome(), 0
+    recourse = task.memory.recourse
+    if recourse is None or not recourse.moved_to(stages):
+        recourse = Recourse(stages, soft)
+    task.memory.recourse = None  # until it is known that no LP of it was left running
+    with suppress(UnsolvedError):
+        try:
+            yield from _search(recourse, board, task.neighbour, control)
+        finally:
+            if not any(scenario.lp.overran for scenario in recourse.scenarios):
+                task.memory.recourse = recourse
 
-    It also ends once `patience` masters have run out of nodes.
-    """
+
+def _search(
+    recourse: Recourse, board: Board, neighbour: np.ndarray | None, control: Control
+) -> Iterator[tuple[Outcome, int]]:
+    """It starts from the best plan's design and a `neighbour`'s, and ends when the master has no new one to try."""
     stages = recourse.stages
-    quiet = control.aside()
     integer = np.flatnonzero(stages.first.integer)
-    design = _roomiest(stages, stages.first, quiet) if best.x is None else np.round(best.x[stages.integers])
-    many = int(np.sum((stages.first.lower < stages.first.upper)[integer])) > FEW_INTEGERS
+    plans = [plan for plan in (neighbour, board.best.x) if plan is not None]
+    waiting = [np.round(plan[stages.integers]) for plan in plans]
+    roomiest = _roomiest(stages, stages.first, control)
+    if board.best.x is None and roomiest is not None:
+        waiting.insert(0, roomiest)
+    relax = int(np.sum((stages.first.lower < stages.first.upper)[integer])) > FEW_INTEGERS
     tried: dict[bytes, float] = {}
     nodes = FIRST_NODES
-    relax = many
+    hard_masters = 0
     chosen = Outcome()
-    while design is not None:
+    while waiting and not control.stopped:
+        design = waiting.pop()
         # Neither the flows nor the master need be much more exact than the gap that is left.
-        gap = max(control.gap / 4, min(relative_gap(best.value, best.bound) / 4, 0.003))
+        gap = max(control.gap / 4, min(relative_gap(board.best.value, board.best.bound) / 4, 0.003))
         key = (design > 0.5).tobytes()
         if gap < tried.get(key, math.inf):
             tried[key] = gap
-            found = recourse.solve(design, best.value, gap / 2, quiet)
-            best = best.merge(found)
-            yield found
+            yield recourse.solve(design, board.best.value, gap / 2, control), hard_masters
+        elif chosen.x is None:
+            pass
         elif chosen.settled(gap) or nodes > MOST_NODES:
             return
         else:
             nodes *= 4
-        if relax and best.x is not None:
+        if waiting:
+            continue
+        if relax and board.best.x is not None and roomiest is not None:
             relax = False
-            for found in _relaxed_rounds(recourse, design, quiet):
-                best = best.merge(found)
-                yield found
+            for found in _relaxed_rounds(recourse, roomiest, control):
+                yield found, hard_masters
         chosen = _solve_master(recourse.master(), control.aside(gap=gap), nodes)
         if chosen.unbounded:
             raise UnsolvedError
-        found = Outcome(bound=chosen.bound)
-        best = best.merge(found)
-        yield found
-        if not chosen.settled(gap):
-            patience -= 1
-        if not patience:
-            return
-        design = None if chosen.x is None else np.round(chosen.x[integer])
+        hard_masters += not chosen.settled(gap)
+        yield Outcome(bound=chosen.bound), hard_masters
+        if chosen.x is not None:
+            waiting.append(np.round(chosen.x[integer]))
 
 
 def _roomiest(stages: Stages, first: StandardForm, control: Control) -> np.ndarray | None:

@@ -7,7 +7,6 @@ flows found so far, and its duals are the prices at which each scenario is solve
 from __future__ import annotations
 
 import math
-from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
@@ -28,19 +27,25 @@ RAISES = (4, 20, 50, 100)  # of the fine for breaking a cap or a user's row
 class Recourse:
     """`soft` marks the joint rows that some flows may break. Each is fined, more and more, until the mix meets it."""
 
-    def __init__(self, stages: Stages, soft: np.ndarray, pool: Executor) -> None:
+    def __init__(self, stages: Stages, soft: np.ndarray) -> None:
         self.stages = stages
         self.scenarios = stages.scenarios()
-        self.pool = pool
         self.rows = np.flatnonzero(stages.joint)
         self.soft = np.flatnonzero(soft[stages.joint])
         self.prices = np.append(1.0, np.zeros(len(stages.rows)))
         self.sizes = np.zeros_like(self.prices)  # the largest part seen in each total
         self.cuts: list[Cut] = []
 
+    def moved_to(self, stages: Stages) -> bool:
+        """Go on with other stages, and the same cuts, if they differ only in first-stage sides, such as a cap."""
+        if not self.stages.has_scenarios_of(stages):
+            return False
+        self.stages = stages
+        return True
+
     def sweep(self, design: np.ndarray, prices: np.ndarray, control: Control) -> list[Cut] | None:
         """Solve each scenario once, and keep its cut. None if the design leaves one of them without flows."""
-        cuts = list(self.pool.map(lambda scenario: scenario.cut(design, prices, control), self.scenarios))
+        cuts = [scenario.cut(design, prices, control) for scenario in self.scenarios]
         known = set(map(id, self.cuts[-len(cuts) :]))
         self.cuts += [cut for cut in cuts if id(cut) not in known]
         return cuts if all(cut.x is not None for cut in cuts) else None

@@ -8,11 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ...formulation import NetworkProblem
-from ...formulation.plan import blocks
 from ...formulation.standard_form import StandardForm
 from ..control import Control
 from ..engines.highs import Lp
+from ..structure.layout import NOWHERE, Layout
 
 # In place of a scenario.
 FIRST = -1
@@ -25,23 +24,18 @@ class UnsolvedError(Exception):
     """An LP was stopped, is unbounded or met numerical trouble. Nothing can be concluded from it."""
 
 
-def scenario_of_columns(problem: NetworkProblem) -> np.ndarray:
-    """For the formulation's own columns. A helper column, such as a slack, goes with the flows in all its rows."""
-    assert problem.built is not None
-    matrix = problem.built.matrix
-    columns = problem.columns()
-    owner = np.full(matrix.shape[1], FIRST)
-    for block in blocks(problem.network):
-        if "scenario" in block.axes and not block.binary:
-            at = np.moveaxis(block.of(columns), block.axes.index("scenario"), -1)
-            owner[at] = np.arange(at.shape[-1])
-        elif "scenario" not in problem.network.sets and not block.binary:
-            owner[block.of(columns)] = 0
+def scenario_of_columns(form: StandardForm, layout: Layout) -> np.ndarray:
+    """A helper column of the formulation, such as a slack, goes with the flows in all its rows."""
+    count = len(layout.scenario)
+    matrix = form.matrix[: len(layout.capacities), :count]
+    integer = form.integer[:count]
+    owner = np.where(integer | (layout.scenario == NOWHERE), FIRST, layout.scenario)
     least, most = _extremes(matrix, owner)
     of_row = np.where(least == most, most, FIRST)
     least, most = _extremes(sparse.csr_array(matrix.T), of_row + 1)
-    helper = (owner == FIRST) & (least == most) & (most > 0) & ~problem.built.integer
-    return np.where(helper, most - 1, owner)
+    helper = (owner == FIRST) & (least == most) & (most > 0) & ~integer
+    owner = np.where(helper, most - 1, owner)
+    return np.pad(owner, (0, len(form.cost) - count), constant_values=FIRST)
 
 
 def _extremes(matrix: sparse.csr_array, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -181,6 +175,18 @@ class Stages:
         self._owner = owner
         self._of_row = np.where(joint, FIRST, most)
         self._upper_bounds = sparse.csr_array((len(owner), len(owner))) if upper_bounds is None else upper_bounds
+
+    def has_scenarios_of(self, other: Stages) -> bool:
+        """Whether the two differ only in the sides of the first stage's rows."""
+
+        def parts(stages: Stages) -> list[np.ndarray]:
+            form = stages.whole
+            inner = stages._of_row != FIRST
+            matrices = form.matrix, stages._upper_bounds
+            entries = [each for matrix in matrices for each in (matrix.indptr, matrix.indices, matrix.data)]
+            return [*entries, form.cost, form.lower, form.upper, form.row_lower[inner], form.row_upper[inner]]
+
+        return all(map(np.array_equal, parts(self), parts(other)))
 
     def scenarios(self) -> list[Scenario]:
         form = self.whole

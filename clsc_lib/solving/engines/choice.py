@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -70,6 +71,8 @@ class Engines:
             return gurobi.run(form, control, start, source)
         small, columns = form.reduced()
         start = None if start is None else start[columns]
+        if control.exchange is not None:
+            control = replace(control, exchange=partial(_exchange, control.exchange, form, columns))
         if small.matrix.nnz >= LARGE[self.name]:
             found = process.run(self.name, small, control, start)
         elif self.name == "scip" and len(columns):
@@ -80,3 +83,11 @@ class Engines:
             options = {} if control.plain else highs.suited_options(small)
             found = highs.run(small, control, start, **options)
         return found if found.x is None else replace(found, x=form.expand(columns, found.x))
+
+
+def _exchange(
+    exchange: Callable[[Outcome, int], Outcome], form: StandardForm, columns: np.ndarray, news: Outcome, nodes: int
+) -> Outcome:
+    """For an engine that has only these `columns` of the form."""
+    offer = exchange(news if news.x is None else replace(news, x=form.expand(columns, news.x)), nodes)
+    return offer if offer.x is None else replace(offer, x=offer.x[columns])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -80,6 +80,14 @@ def _unlimited() -> bool:
 def takes(rows: int, columns: int, quadratic: bool) -> bool:
     """Whether the licence of our environment solves a model of this size."""
     return (rows <= TRIAL_SIZE and columns <= (TRIAL_QUADRATIC_SIZE if quadratic else TRIAL_SIZE)) or _unlimited()
+
+
+def within_licence(form: StandardForm, needed: int) -> StandardForm:
+    """Without those cuts, the rows after the first `needed`, that would take it past the free licence."""
+    rows, columns = form.matrix.shape
+    if needed > TRIAL_SIZE or takes(rows, columns, quadratic=False):
+        return form
+    return replace(form.part(slice(TRIAL_SIZE)), quadratic=form.quadratic)
 
 
 def too_large(rows: int, columns: int) -> TooLargeError:

@@ -20,6 +20,9 @@ from ..outcome import INFEASIBLE, Outcome
 _STATUS = highspy.HighsModelStatus
 _FEW_COLUMNS = 200
 _LONG_LP = 5000  # non-zeros from which an LP may run long enough to need Ctrl-C
+# What it takes to begin a solve, in simplex iterations.
+_LP_SETUP = 20
+_MILP_SETUP = 500
 _ENDED = _STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit
 _UNBOUNDED = _STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible
 _ADVICE = "Try the solver 'scip' or 'gurobi', and see the engine's log with `log=True` or --log."
@@ -128,17 +131,27 @@ def run(
         if cancelled:
             event.interrupt()
 
+    def asked(event: Any) -> None:
+        assert control.exchange is not None
+        offer = control.exchange(seen, event.data_out.mip_node_count)
+        held = event.data_out.mip_primal_bound
+        if offer.x is not None and offer.value < held - 1e-9 * abs(offer.value):
+            event.data_in.setSolution(np.clip(offer.x, form.lower, form.upper))
+
     def cancel() -> None:
         nonlocal cancelled
         cancelled = True
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(polled)
+    if control.exchange is not None:
+        highs.cbMipUserSolution.subscribe(asked)
     if not control.supervise("highs", lambda: _run(highs), cancel):
         return seen
     highs.clearCallbacks()
     status = highs.getModelStatus()
     info = highs.getInfo()
+    control.meter.add(_MILP_SETUP + max(info.simplex_iteration_count, 0), form.matrix.nnz)
     if status == _STATUS.kInfeasible:
         return INFEASIBLE
     if status in _UNBOUNDED:
@@ -148,7 +161,7 @@ def run(
     bound = info.mip_dual_bound if info.mip_node_count >= 0 and info.mip_dual_bound < math.inf else -math.inf
     if info.primal_solution_status == highspy.kSolutionStatusFeasible or status == _STATUS.kOptimal:
         x = np.array(highs.getSolution().col_value)
-        return Outcome(x, form.value(x), bound)
+        return Outcome(x, form.value(x), bound, effort=info.simplex_iteration_count)
     return seen.merge(Outcome(bound=bound))
 
 
@@ -224,8 +237,10 @@ class Lp:
             self.overran = True
             return Outcome()
         status = highs.getModelStatus()
+        info = highs.getInfo()
+        control.meter.add(_LP_SETUP + max(info.simplex_iteration_count, 0), highs.getNumNz())
         if status == _STATUS.kOptimal:
-            value = highs.getInfo().objective_function_value
+            value = info.objective_function_value
             return Outcome(np.array(highs.getSolution().col_value), value, value)
         if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
             return INFEASIBLE

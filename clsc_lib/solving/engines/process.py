@@ -5,8 +5,10 @@ At the root of a large model, HiGHS and SCIP can ignore Ctrl-C and their time li
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
+import queue
 import signal
 import subprocess
 import sys
@@ -38,6 +40,7 @@ def run(engine: str, form: StandardForm, control: Control, start: np.ndarray | N
 
     def converse() -> None:
         nonlocal seen
+        offered = math.inf
         try:
             _send(requests, sys.path)
             _send(requests, (engine, form, start, options))
@@ -47,6 +50,10 @@ def run(engine: str, form: StandardForm, control: Control, start: np.ndarray | N
             while not isinstance(message, tuple):
                 if isinstance(message, str):
                     sys.stderr.write(message)
+                elif isinstance(message, int):  # its count of nodes: it waits for a plan, or for none
+                    offer = Outcome() if control.exchange is None else control.exchange(seen, message)
+                    _send(requests, offer if offer.value < offered else Outcome())
+                    offered = min(offered, offer.value)
                 else:
                     seen = seen.merge(message)
                     control.progress.note(seen.value, seen.bound)
@@ -63,7 +70,8 @@ def run(engine: str, form: StandardForm, control: Control, start: np.ndarray | N
         seen = last if last.x is not None or last.unbounded else seen.merge(last)
 
     def cancel() -> None:
-        if control.interrupt.is_set():  # at a time limit it gets a moment to stop by itself, with its last bound
+        # At a time limit it gets a moment to stop by itself, with its last bound.
+        if control.interrupt.is_set() or control.over.is_set():
             child.kill()
 
     try:
@@ -104,13 +112,22 @@ def serve() -> None:
     engine, form, start, options = pickle.load(requests)
     solve = import_module(f"{__package__}.{engine}").run
     _send(answers, None)
-    control = Control(**options).within(pickle.load(requests))
+    seconds = pickle.load(requests)
+    offers: queue.SimpleQueue[Outcome] = queue.SimpleQueue()
 
-    def end_with_the_caller() -> None:
-        os.read(0, 1)
-        os._exit(1)
+    def listen() -> None:
+        try:
+            while True:
+                offers.put(pickle.load(requests))
+        finally:  # the caller has gone
+            os._exit(1)
 
-    threading.Thread(target=end_with_the_caller, daemon=True).start()
+    def exchange(_: Outcome, nodes: int) -> Outcome:
+        _send(answers, nodes)
+        return offers.get()
+
+    control = Control(**options, exchange=exchange).within(seconds)
+    threading.Thread(target=listen, daemon=True).start()
     sys.stderr = _Relay(answers)  # type: ignore[assignment]
     try:
         last = solve(form, control, start, report=lambda outcome: _send(answers, outcome))

@@ -1,92 +1,95 @@
-"""Diving for a first plan: the relaxation's sites are made whole, one role at a time."""
+"""Diving for a plan: the relaxation's sites are rounded, a few at a time, and then its lanes."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...formulation.standard_form import TOLERANCE, StandardForm
 from ..control import Control
 from ..decomposition.column_generation import PricedLp
-from ..engines.highs import Lp
-from ..layout import NOWHERE, Layout
 from ..outcome import Outcome
-from .sub_mip import holding, solve_part
+from ..structure.layout import Layout
+from .sub_mip import solve_part
 
-ROLE_GAP = 0.01  # of what the role's sites cost
-ROLE_SECONDS = 4.0
-LAST_LANES = 5  # the nearest for each site, among those that are open
-BATCHES = 20
-ROLE_LANES = 10  # the nearest for each site; most of the nearest few lead to sites that will be shut
+RESCUE_NODES = 200  # for the engine, where rounding is stuck
 
 
-def dive(lp: PricedLp, x: np.ndarray, layout: Layout, control: Control) -> Outcome:
-    """From a point x of the relaxation to a plan, if one is found."""
+class Pace(NamedTuple):
+    share: float  # of the split integers, which each step rounds
+    rounds: int  # of pricing, after each step
+    up: float  # the fraction from which an integer is rounded up
+
+
+HASTY = Pace(share=0.5, rounds=0, up=0.0)  # rounding up seldom gets stuck, but opens too much
+BRISK = Pace(share=0.5, rounds=0, up=0.5)
+CAREFUL = Pace(share=0.15, rounds=1, up=0.5)
+
+
+def dive(lp: PricedLp, x: np.ndarray, layout: Layout, control: Control, pace: Pace) -> Outcome:
+    """From a point x of the relaxation to a plan, if one is found. The relaxation keeps its bounds."""
     form = lp.form
     sites = form.integer & layout.at_site
-    roles = list(np.unique(layout.role[layout.tail[sites]]))
-    for done, role in enumerate(roles):
-        nodes = layout.role == role
-        whole = sites & layout.touching(nodes)
-        part = replace(lp.form, integer=whole)
-        seconds = min(ROLE_SECONDS, control.remaining / (3 * (len(roles) - done)))
-        options = {"mip_abs_gap": float(ROLE_GAP * np.abs(form.cost[whole]) @ x[whole]) + 1e-6}
-        # The flows that do not touch the role are held, so what comes out still solves the relaxation.
-        free = (layout.touching(nodes) & (lp.in_use | (lp.nearness < ROLE_LANES))) | ~layout.on_lane
-        likely = free & ~layout.touching(nodes & layout.idle(form.integer, x))
-        # The engine's first plans can be far off, and it may not get past them in the time, so it starts from ours.
-        first = _rounded(part, x, likely, control.aside(seconds))
-        found = Outcome(first, form.value(first)) if part.holds(first) else Outcome()
-        brief = control.aside(seconds, gap=0)
-        found = found.merge(solve_part(part, first, likely, brief, start=found.x is not None, **options))
-        for columns in free, np.ones_like(free):
-            if found.x is None and not control.stopped:
-                found = solve_part(part, x, columns, control.aside(), start=False, mip_max_improving_sols=1)
-        if found.x is None:
-            return Outcome()
-        x = found.x
-        lp.fix(np.flatnonzero(whole), np.round(x[whole]))
-        lp.take(x != 0)
-        better = lp.solve(control.aside(control.remaining / 4), rounds=3)
-        if better.x is not None:
-            x = better.x
-    return _whole_lanes(lp.form, x, layout, control)
+    unused = np.flatnonzero(sites & layout.touching(layout.idle(form.integer, x)) & (form.lower == 0))
+    lp.hold(unused, np.zeros(len(unused)))
+    x = _rounded(lp, x, sites, layout, control, pace)
+    lp.release()
+    return completed(lp.own, x, layout, control, pace.share)
 
 
-def _whole_lanes(form: StandardForm, x: np.ndarray, layout: Layout, control: Control) -> Outcome:
-    """With the sites chosen, round the lanes' own binaries, and let the flows gather on them."""
-    unused = layout.touching(layout.idle(form.integer, x))
-    unused[~unused] = (layout.restricted(~unused).nearness() >= LAST_LANES) & (x[~unused] == 0)
-    point = _rounded(form, x, ~unused, control)
-    # If that was cut short, the engine rounds the rest: first for the flows as they are, then letting those move.
-    late = replace(control.aside(gap=1e-3), deadline=control.deadline + 2.0)
-    for free in form.integer | (layout.tail == NOWHERE), ~unused:
-        found = solve_part(form, point, free, late, start=False, mip_max_improving_sols=3)
-        if found.x is not None:
-            return Outcome(found.x, found.value)
-    return Outcome()
+def completed(form: StandardForm, x: np.ndarray, layout: Layout, control: Control, share: float = 0.1) -> Outcome:
+    """A plan on those of x's sites that are whole, with its lanes and flows chosen anew."""
+    is_whole = np.abs(x - np.round(x)) <= TOLERANCE
+    sites = form.integer & layout.at_site & is_whole
+    idle = layout.on_lane & layout.touching(layout.idle(form.integer, x)) & (form.lower == 0)
+    held = np.flatnonzero(sites | idle)
+    fixed = form.fixed(held, np.round(x[held]))
+    if np.any(fixed.lower > fixed.upper):
+        return Outcome()
+    small, columns = fixed.reduced()
+    layout = layout.restricted(columns)
+    lp = PricedLp(small, layout, reach=2)
+    lp.take(x[columns] > TOLERANCE)
+    point = lp.solve(control).x
+    if point is None:
+        return Outcome()
+    point = _rounded(lp, point, small.integer, layout, control, Pace(share, rounds=1, up=0.0))
+    if not small.holds(point):
+        options = {"mip_max_improving_sols": 3, "mip_max_nodes": RESCUE_NODES}
+        point = solve_part(small, point, lp.in_use, control.aside(gap=1e-3), start=False, **options).x
+    if point is None:
+        return Outcome()
+    plan = fixed.expand(columns, point)
+    return Outcome(plan, form.value(plan))
 
 
-def _rounded(form: StandardForm, x: np.ndarray, free: np.ndarray, control: Control) -> np.ndarray:
-    """Round up the free binaries, the fullest first, solving the LP again each time. Some stay split if it is stuck."""
-    held = holding(form, x, free)
-    small, columns = held.reduced()
-    lp = Lp(small)
-    point = x[columns]
+def _rounded(
+    lp: PricedLp, x: np.ndarray, integers: np.ndarray, layout: Layout, control: Control, pace: Pace
+) -> np.ndarray:
+    """Round these integers, the least doubtful first, solving the LP each time. Some stay split if it is stuck."""
+    share, rounds, up = pace
+    place = (layout.tail * len(layout.role) + layout.head) * (layout.period.max(initial=0) + 1) + layout.period
     while not control.stopped:
-        split = np.flatnonzero(small.integer & (np.abs(point - np.round(point)) > TOLERANCE))
+        split = np.flatnonzero(integers & (np.abs(x - np.round(x)) > TOLERANCE))
         if not split.size:
             break
-        fullest = split[np.argsort(-point[split])[: 1 + len(split) // BATCHES]]
-        for chosen, value in (fullest, 1), (fullest[:1], 1), (fullest[:1], 0):
-            lp.set_bounds(chosen, value, value)
-            found = lp.solve(control)
-            if found.bound < math.inf:
+        rest = x % 1
+        target = np.floor(x) + (rest >= up)
+        doubt = np.where(rest >= up, (1 - rest) / (1 - up), rest / max(up, 1e-9))
+        split = split[np.argsort(doubt[split], kind="stable")]
+        split = split[np.sort(np.unique(place[split], return_index=True)[1])]  # a site has one size, a lane one vehicle
+        batch = split[: math.ceil(share * len(split))]
+        other = 2 * np.floor(x) + 1 - target
+        tries = [(batch[:count], target) for count in sorted({len(batch), math.ceil(len(batch) / 4), 1}, reverse=True)]
+        for chosen, values in [*tries, (batch[:1], other)]:
+            lp.hold(chosen, values[chosen])
+            found = lp.solve(control, rounds, widen=values is other)
+            if not found.infeasible:
                 break
-            lp.set_bounds(chosen, 0, 1)
+            lp.release(chosen)
         if found.x is None:
             break
-        point = found.x
-    return held.expand(columns, point)
+        x = found.x
+    return x

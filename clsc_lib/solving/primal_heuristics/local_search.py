@@ -1,104 +1,135 @@
-"""The accelerator for networks too large for the engine to find a good plan in: relax, dive, improve."""
+"""The usual search: relax, dive for a plan, and improve it a few sites at a time."""
 
 from __future__ import annotations
 
-import time
+import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
-from ...formulation import NetworkProblem
 from ...formulation.standard_form import StandardForm
-from ..accelerator import Accelerator, Task
+from ..accelerator import Board, Step, Task
 from ..control import Control
-from ..decomposition.aggregation import Aggregation, leaders
-from ..decomposition.column_generation import PricedLp
-from ..layout import Layout
+from ..cuts import for_engine
+from ..decomposition import benders
 from ..outcome import Outcome
-from .diving import dive
-from .neighbourhood_search import improve
+from .diving import BRISK, CAREFUL, HASTY, completed, dive
+from .guide import Guide
+from .neighbourhood_search import Neighbourhoods
 
-SMALL = 2500  # columns up to which the engine does best alone
-LARGE = 40_000  # columns from which the engine gains next to nothing in minutes
-ENGINE_SHARE = 0.5  # of the time, kept for the engine to raise the bound, up to that size
-PART_SECONDS = 0.2, 0.6, 2.0  # for each region: longer ones when the short ones find no more
-OVERTIME = 4.0  # seconds past the limit, rather than end without a plan or a bound
-
-
-def local_search(problem: NetworkProblem, aggregated: str | None = None) -> Accelerator:
-    """With `aggregated`, plans are sought on a model in which that axis has one label, and priced on the whole one."""
-    everywhere = Layout.of(problem)
-    leader = None
-    if aggregated and len(problem.network.sets[aggregated]) > 1:
-        leader = leaders(problem, aggregated)
-
-    def search(task: Task, control: Control) -> Task:
-        if task.form.quadratic is not None or len(task.form.cost) != len(everywhere.tail):
-            return task
-        form, columns = task.form.reduced()
-        layout = everywhere.restricted(columns)
-        if len(columns) <= SMALL or not (form.integer & layout.at_site).any():
-            return task
-        aggregation = None if leader is None else Aggregation(form, leader[columns])
-        return _relax_dive_improve(task, form, columns, layout, aggregation, control)
-
-    return search
+LARGE = 40_000  # columns from which the engine takes many seconds to begin
+OVERTIME = 5.0  # seconds past the limit, rather than end without a plan or a bound
+RELAXATION_SHARE = 0.3  # of the time
+MOST_GROWTH = 2.0  # of a large relaxation's lanes. Beyond it few sites serve all, and decomposition is far faster
+PARTS_A_DESIGN = 4  # of the neighbourhood search, after each design that the decomposition tries
+LEADING_STALLS = 2  # after which the search of a large network lets the engine go first
+MOST_STALLS = 6
 
 
-def _relax_dive_improve(
-    task: Task,
-    form: StandardForm,
-    columns: np.ndarray,
-    whole_layout: Layout,
-    aggregation: Aggregation | None,
-    control: Control,
-) -> Task:
-    """`form` is the task's, reduced to these `columns`. The search runs on a guide: that form, or its aggregation."""
-    guide = form
-    layout = whole_layout
-    if aggregation is not None:
-        guide = aggregation.guide
-        layout = whole_layout.restricted(aggregation.kept)
-    is_large = len(columns) > LARGE
-    ours = control.within(control.remaining * (1 if is_large else 1 - ENGINE_SHARE))
-    late = replace(control.aside(), deadline=control.deadline + OVERTIME)
+def local_search(task: Task, board: Board, control: Control, leader: np.ndarray | None = None) -> Iterator[Step]:
+    """With a `leader` for each column, plans are sought on the aggregated model, and priced on the whole one."""
+    return _LocalSearch(task, Guide(task, leader), board, control).steps()
 
-    def with_plan(task: Task, found: Outcome) -> Task:
-        if aggregation is not None and found.x is not None:
-            found = aggregation.priced(found.x, whole_layout, late)
+
+class _LocalSearch:
+    def __init__(self, task: Task, guide: Guide, board: Board, control: Control) -> None:
+        self.task = task
+        self.guide = guide
+        self.board = board
+        self.control = control
+        self.late = replace(control, deadline=control.deadline + OVERTIME)
+        self.is_large = len(guide.columns) > LARGE
+        self.best = Outcome()  # a point of the guide
+
+    @property
+    def hurried(self) -> Control:
+        return self.late if self.board.best.x is None else self.control
+
+    def steps(self) -> Iterator[Step]:
+        guide = self.guide
+        control = self.control
+        lp = guide.relaxation()
+        first = lp.solve(self.hurried, rounds=1)
+        if first.x is None:
+            return
+        if self.board.best.x is None:
+            yield from self._offer(dive(lp, first.x, guide.layout, self.late, HASTY))
+        if self.is_large:
+            yield from self._offer(dive(lp, first.x, guide.layout, control, BRISK))
+
+        can_decompose = len(guide.columns) > benders.LARGE and guide.aggregation is None and not guide.has_whole_lanes
+        most_growth = MOST_GROWTH if can_decompose else math.inf
+        lp.take_cuts(self.task.memory.broken)
+        root = lp.solve(control.within(RELAXATION_SHARE * control.remaining), most_growth=most_growth)
+        relaxed = first.x if root.x is None else root.x
+        self.task.memory.broken = lp.broken
+        cuts = for_engine(self.task, guide.in_pool(lp.broken))
+        yield Step(guide.bound(first.merge(root).bound), self.is_large, cuts)
+        for bound in guide.bounds(relaxed, lp.duals, self.late):
+            yield Step(Outcome(bound=bound), self.is_large)
+            if control.stopped:
+                break
+
+        self._charge(guide.fines.modest(guide.form, relaxed, lp.duals))
+        lp.set_cost(guide.form.cost)
+        if self.task.neighbour is not None:
+            yield from self._offer(completed(guide.form, guide.design(self.task.neighbour), guide.layout, control))
+        neighbourhoods = Neighbourhoods(guide.form, guide.pool, lp.broken, guide.layout, relaxed)
+        if lp.growth > most_growth:
+            for found, _ in benders.decomposed(self.task, self.board, control):
+                yield Step(found, leads=neighbourhoods.stalls < LEADING_STALLS)
+                if found.x is not None:
+                    yield from islice(self._improved(neighbourhoods), PARTS_A_DESIGN)
+        else:
+            yield from self._offer(dive(lp, relaxed, guide.layout, self.hurried, CAREFUL))
+        yield from self._improved(neighbourhoods)
+
+    def _charge(self, form: StandardForm) -> None:
+        """Go on with other fines."""
+        self.guide.form = form
+        if self.best.x is not None:
+            self.best = Outcome(self.best.x, form.value(self.best.x))
+
+    def _offer(self, point: Outcome) -> Iterator[Step]:
+        if point.value < self.best.value:
+            self.best = point
+            yield Step(self.guide.plan(point, self.hurried), self.is_large)
+
+    def _improved(self, neighbourhoods: Neighbourhoods) -> Iterator[Step]:
+        guide = self.guide
+        control = self.control
+        while not control.stopped and neighbourhoods.stalls < MOST_STALLS and neighbourhoods.moves:
+            if neighbourhoods.stalls and self.board.hint is not None:
+                design = guide.design(self.board.hint)
+                self.board.hint = None
+                yield from self._detour(design, neighbourhoods)
+                continue
+            self.best = self.best.merge(guide.point(self.board.best))
+            if self.best.x is None:
+                return
+            yield self._part(neighbourhoods)
+
+    def _detour(self, design: np.ndarray, neighbourhoods: Neighbourhoods) -> Iterator[Step]:
+        """Search from other sites, whose first plan may be a worse one, until that stalls."""
+        kept = self.best
+        self.best = completed(self.guide.form, design, self.guide.layout, self.control)
+        neighbourhoods.restart(design)
+        while self.best.x is not None and not (self.control.stopped or neighbourhoods.stalls):
+            yield self._part(neighbourhoods)
+        self.best = self.best.merge(kept)
+        self._charge(self.guide.form)
+
+    def _part(self, neighbourhoods: Neighbourhoods) -> Step:
+        guide = self.guide
+        assert self.best.x is not None
+        found = neighbourhoods.improve(guide.form, self.best, self.control)
+        leads = self.is_large and neighbourhoods.stalls < LEADING_STALLS
         if found.x is None:
-            return task
-        return task.with_outcome(Outcome(task.form.expand(columns, found.x), found.value), control)
-
-    lp = PricedLp(guide, layout)
-    root = lp.solve(control.aside(control.remaining / 3))
-    if root.x is None:
-        root = lp.solve(control.aside(), rounds=1)
-    if aggregation is None:
-        task = task.with_outcome(Outcome(bound=root.bound), control)
-    if root.x is None or control.interrupt.is_set():
-        return task
-
-    duals = lp.duals
-    best = dive(lp, root.x, layout, control.aside())
-    started = time.monotonic()
-    task = with_plan(task, best)
-    if control.interrupt.is_set():
-        return task
-    ours = replace(ours, deadline=ours.deadline - (time.monotonic() - started))  # to price the last design too
-    if aggregation is not None:
-        bound = aggregation.bound(root.x, duals, late.within(max(control.remaining / 3, OVERTIME)))
-        task = task.with_outcome(Outcome(bound=bound), control)
-    elif task.best.x is not None and task.best.value < best.value and task.form.holds(task.best.x):
-        best = replace(task.best, x=task.best.x[columns])  # the caller's start is better
-    if best.x is None or task.best.settled(control.gap):
-        return task
-
-    best = replace(best, bound=task.best.bound)
-    if aggregation is not None:  # the guide's values are off by about as much for every design
-        best = replace(best, bound=best.bound - (task.best.value - best.value))
-        ours = ours.aside()
-    better = best
-    for seed, seconds in enumerate(PART_SECONDS if is_large else PART_SECONDS[:2]):
-        better = improve(guide, layout, better, ours, seconds, seed)
-    return task if better is best else with_plan(task, better)
+            self._charge(guide.fines.raised(guide.form, self.best.x))
+            return Step(leads=leads)
+        self.best = found
+        if not guide.has_whole_lanes:  # the part left most lanes out
+            self.best = found.merge(completed(guide.form, found.x, guide.layout, self.control))
+        return Step(guide.plan(self.best, self.control), leads)

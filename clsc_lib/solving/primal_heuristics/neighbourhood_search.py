@@ -1,66 +1,140 @@
-"""Large neighbourhood search: one region at a time is solved again as a small MILP, with the rest held."""
+"""Large neighbourhood search: a few sites at a time are chosen again by a small MILP, with the rest held."""
 
 from __future__ import annotations
 
-import time
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...formulation.standard_form import StandardForm
+from ...formulation.standard_form import TOLERANCE, StandardForm
+from ..accelerator import Cuts
 from ..control import Control
-from ..layout import Layout
 from ..outcome import Outcome
+from ..structure.layout import Layout
 from .sub_mip import solve_part
 
-FIRST_SITES = 5
-MIXED = 0.4  # the share of regions that free the sites of all roles, and not of one
-PATIENCE = 1.0  # fruitless regions in a row, for each site that is open
+SEED = 0
+FIRST_SITES = 6
+FIRST_EFFORT = 2000  # simplex iterations that a part should take. It is counted, not timed, so that a search repeats
+SETUP = 500  # what it takes to pose a part, in the same unit
+GAP = 1e-5  # of a part
+LANES = 4  # the nearest for each site, and one more at each stall
+PATIENCE = 2.0  # times that each site is freed in vain, before the parts grow
 
 
-def improve(
-    form: StandardForm, layout: Layout, best: Outcome, control: Control, part_seconds: float, seed: int
-) -> Outcome:
-    """Search until it stalls. Regions grow or shrink so that each takes about `part_seconds`."""
-    random = np.random.default_rng(seed)
-    sites = form.integer & layout.at_site
-    candidates = np.zeros(len(layout.role), dtype=bool)
-    candidates[layout.tail[sites]] = True
-    sizes: dict[int | None, float] = {}
-    visits = np.zeros(len(layout.role))
-    fruitless = 0
-    while best.x is not None and not control.stopped and not best.settled(control.gap):
-        is_open = candidates & ~layout.idle(form.integer, best.x)
-        if fruitless >= PATIENCE * is_open.sum():
-            break
-        centre = int(np.argmin(np.where(is_open, visits + random.random(len(visits)), np.inf)))
-        role = None if random.random() < MIXED else layout.role[centre]
-        eligible = np.flatnonzero(candidates if role is None else layout.role == role)
-        size = sizes.get(role, FIRST_SITES + 10 * part_seconds - 2)
-        distances = layout.distances_from(centre)[eligible] * random.uniform(0.7, 1.3, len(eligible))
-        region = np.zeros_like(candidates)
-        region[eligible[np.argsort(distances)[: round(size)]]] = True
-        visits[region] += 1
-        visits[centre] += 1
+@dataclass
+class Move:
+    """One way to choose the sites of a part: near one another, or wherever the relaxation and the plan disagree."""
 
-        started = time.monotonic()
-        free = _freed(form, layout, best.x, region)
-        found = solve_part(form, best.x, free, control.aside(3 * part_seconds, gap=1e-5), start=True)
-        quick = time.monotonic() - started < part_seconds
-        sizes[role] = min(max(size * (1.2 if quick else 0.8), 2), len(eligible))
-        fruitless += 1
-        if found.value < best.value - 1e-7 * (1 + abs(best.value)):
-            best = Outcome(found.x, found.value, best.bound)
-            fruitless = 0
-            control.progress.note(best.value)
-    return best
+    eligible: np.ndarray  # of one role, or of all
+    is_scattered: bool
+    size: float = FIRST_SITES
+    wait: float = 0.0  # the move that has least goes next
+    fruitless: float = 0.0  # times that it has freed each of its sites since it last gained
 
 
-def _freed(form: StandardForm, layout: Layout, x: np.ndarray, region: np.ndarray) -> np.ndarray:
-    """The region's sites, all lanes among them and the sites that they trade with, and every flow now in use."""
-    used = x > 1e-9
-    nodes = region.copy()
-    trade = used & layout.on_lane & layout.touching(region)
-    nodes[layout.tail[trade]] = True
-    nodes[layout.head[trade]] = True
-    held_sites = form.integer & layout.at_site & ~layout.touching(region)
-    return (layout.among(nodes) & ~held_sites) | (used & ~form.integer)
+class Neighbourhoods:
+    """`relaxed` is an optimum of the relaxation."""
+
+    def __init__(self, form: StandardForm, pool: Cuts, broken: np.ndarray, layout: Layout, relaxed: np.ndarray) -> None:
+        self.integer = form.integer
+        self.pool = pool
+        self.terms = abs(pool[0])
+        self.is_broken = np.isin(np.arange(len(pool[1])), broken)
+        self.layout = layout
+        self.random = np.random.default_rng(SEED)
+        self.sites = form.integer & layout.at_site
+        self.candidates = np.zeros(len(layout.role), dtype=bool)
+        self.candidates[layout.tail[self.sites]] = True
+        groups = [self.candidates & (layout.role == role) for role in np.unique(layout.role[self.candidates])]
+        groups.sort(key=np.count_nonzero)
+        if len(groups) > 1:
+            groups.append(self.candidates)
+        self.groups = groups
+        self.restart(relaxed)
+
+    def restart(self, relaxed: np.ndarray) -> None:
+        self.relaxed = relaxed
+        self.moves = [Move(eligible, is_scattered) for is_scattered in (False, True) for eligible in self.groups]
+        self.visits = np.zeros(len(self.layout.role))
+        self.effort = FIRST_EFFORT
+        self.fruitless = 0.0  # times that each site was freed since the last gain
+        self.stalls = 0
+
+    def improve(self, form: StandardForm, best: Outcome, control: Control) -> Outcome:
+        """Solve one part, and give a better point if it has one.
+
+        Parts grow or shrink so that each takes about the same effort, which doubles at a stall.
+        """
+        assert best.x is not None
+        move = min(self.moves, key=lambda move: move.wait)
+        region = self._region(move, best.x)
+        free = self._freed(best.x, region)
+        options = {"mip_max_nodes": self.effort // 10, "random_seed": int(self.random.integers(2**30))}
+        form = form.with_rows(*self._cuts(best.x, free, region))
+        found = solve_part(form, best.x, free, control.aside(gap=GAP), start=True, **options)
+        growth = 1.25 if found.effort < self.effort and found.settled(GAP) else 0.8
+        move.size = min(max(move.size * growth, 2), move.eligible.sum())
+        has_gained = found.value < best.value - 1e-6 * abs(best.value)
+        if found.value < best.value - 1e-4 * abs(best.value):
+            move.fruitless = 0
+        else:
+            move.fruitless += region.sum() / move.eligible.sum()
+        move.wait += (SETUP + found.effort) * (0.25 + min(move.fruitless, 4)) ** 2
+        if has_gained:
+            self.fruitless = 0
+            return Outcome(found.x, found.value)
+        self.fruitless += region.sum() / self.candidates.sum()
+        if self.fruitless >= PATIENCE:
+            self.fruitless = 0
+            self.stalls += 1
+            self.effort *= 2
+        return Outcome()
+
+    def _cuts(self, x: np.ndarray, free: np.ndarray, region: np.ndarray) -> Cuts:
+        """Those that the relaxation broke, and those that tie the region's lanes to its sites."""
+        matrix, least = self.pool
+        lanes = free & self.layout.on_lane & self.layout.touching(region)
+        ties = (self.terms @ lanes > 0) & (self.terms @ (free & self.sites) > 0)
+        chosen = self.is_broken | ties
+        return matrix[chosen], np.minimum(least[chosen], matrix[chosen] @ x)  # a cut may rule out a wasteful plan
+
+    def _region(self, move: Move, x: np.ndarray) -> np.ndarray:
+        is_open = move.eligible & ~self.layout.idle(self.integer, x)
+        among = is_open if is_open.any() else move.eligible
+        centre = int(np.argmin(np.where(among, self.visits + self.random.random(len(among)), np.inf)))
+        order = self._by_doubt(x) if move.is_scattered else self._by_distance(centre)
+        eligible = np.flatnonzero(move.eligible)
+        region = np.zeros_like(among)
+        region[eligible[np.argsort(order[eligible])[: round(move.size)]]] = True
+        self.visits[region] += 1
+        self.visits[centre] += 1
+        return region
+
+    def _by_distance(self, centre: int) -> np.ndarray:
+        return self.layout.distances_from(centre) * self.random.uniform(0.7, 1.3, len(self.visits))
+
+    def _by_doubt(self, x: np.ndarray) -> np.ndarray:
+        doubt = np.zeros(len(self.visits))
+        np.maximum.at(doubt, self.layout.tail[self.sites], np.abs(x - self.relaxed)[self.sites])
+        return self.random.exponential(size=len(doubt)) / (doubt + 0.02)
+
+    def _freed(self, x: np.ndarray, region: np.ndarray) -> np.ndarray:
+        """The region's sites, the short lanes from them and from those that they trade with, and all flows in use."""
+        layout = self.layout
+        used = x > TOLERANCE
+        alive = layout.among(region | ~layout.idle(self.integer, x))
+        short = np.zeros_like(alive)
+        short[alive] = layout.restricted(alive).nearness() < LANES + self.stalls
+        # Each site that trades with the region may turn to any other of the same role.
+        turns = np.zeros((len(region), layout.role.max() + 1), dtype=bool)
+        ends = (layout.tail, layout.head), (layout.head, layout.tail)
+        for here, there in ends:
+            trade = used & layout.on_lane & region[there]
+            turns[here[trade], layout.role[there[trade]]] = True
+        lanes = layout.touching(region)
+        for here, there in ends:
+            lanes |= turns[here, layout.role[there]]
+        lanes &= layout.on_lane & (short | used)
+        off_lanes = ~layout.on_lane & alive & (~self.sites | layout.touching(region))
+        return lanes | off_lanes | (used & ~self.integer)

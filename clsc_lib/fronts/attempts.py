@@ -1,0 +1,75 @@
+"""Every solve of a front so far, and what their plans and bounds say of other weights and caps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..results.audited_session import AuditedSession
+from ..results.front import SAME
+from ..results.result import Result
+from ..solving.session import CAP_ROOM, Caps, Weights
+
+
+class Attempt(NamedTuple):
+    weights: Weights
+    caps: Caps
+    result: Result
+
+
+class Attempts:
+    def __init__(self, session: AuditedSession, signs: Mapping[str, float]) -> None:
+        self.session = session
+        self.signs = signs
+        self.all: list[Attempt] = []
+
+    @property
+    def plans(self) -> list[Result]:
+        return [each.result for each in self.all if each.result.has_plan]
+
+    def meets(self, values: Mapping[str, float], caps: Caps) -> bool:
+        return all(self.signs[name] * (values[name] - cap) <= CAP_ROOM * abs(cap) for name, cap in caps.items())
+
+    def is_looser(self, these: Caps, than: Caps) -> bool:
+        return these.keys() <= than.keys() and self.meets(than, these)
+
+    def best(self, weights: Weights, caps: Caps) -> Result | None:
+        """Of the plans that meet the caps."""
+        plans = [plan for plan in self.plans if self.meets(plan.objectives, caps)]
+        return min(plans, key=lambda plan: (self.session.score(plan, weights), *self._point(plan)), default=None)
+
+    def nearest_miss(self, caps: Caps) -> Result | None:
+        """Of the plans that break the caps. With other flows, its design may well meet them."""
+
+        def excess(plan: Result) -> float:
+            over = {name: self.signs[name] * (plan.objectives[name] - cap) for name, cap in caps.items()}
+            return sum(max(over[name], 0) / (abs(cap) or 1) for name, cap in caps.items())
+
+        return min((plan for plan in self.plans if not self.meets(plan.objectives, caps)), key=excess, default=None)
+
+    def answer(self, weights: Weights, caps: Caps, own: Result) -> Result:
+        """The best plan and bound of all, unless the solve's `own` result is proven. A looser cap's bound holds too."""
+        best = self.best(weights, caps)
+        if own.status not in ("feasible", "no_solution") or best is None:
+            return own
+        sign = self.signs[next(iter(weights))]
+        looser = [each.result for each in self.all if each.weights == weights and self.is_looser(each.caps, caps)]
+        bound = max((sign * result.bound for result in looser if result.bound is not None), default=-math.inf)
+        return self.session.judged(best, weights, bound)
+
+    def beating(self, shown: Sequence[Result]) -> list[Result]:
+        """The plans that dominate one of those `shown`."""
+        points = np.array([self._point(result) for result in shown if result.has_plan]).reshape(-1, len(self.signs))
+        room = SAME * np.abs(points)
+        found = []
+        for plan in self.plans:
+            gains = points - self._point(plan)
+            if np.any(np.all(gains >= -room, axis=1) & np.any(gains > room, axis=1)):
+                found.append(plan)
+        return found
+
+    def _point(self, plan: Result) -> list[float]:
+        return [sign * plan.objectives[name] for name, sign in self.signs.items()]
