@@ -1,8 +1,7 @@
 """The engine and the searches on one task: side by side on two cores, or in turns on one. They share plans and bounds.
 
 Without a time limit the answer must not depend on which of them is the faster. Then the searches do not hear of the
-engine's plans, and the engine takes their steps as its count of nodes pays for their work, waiting if
-need be.
+engine's plans, and the engine takes their steps as its count of nodes pays for their work, waiting if need be.
 """
 
 from __future__ import annotations

@@ -73,14 +73,16 @@ class Engines:
         start = None if start is None else start[columns]
         if control.exchange is not None:
             control = replace(control, exchange=partial(_exchange, control.exchange, form, columns))
+        options = {}
+        if self.name == "highs" and not control.plain:
+            options = highs.suited_options(small, is_given_plans=control.exchange is not None and start is not None)
         if small.matrix.nnz >= LARGE[self.name]:
-            found = process.run(self.name, small, control, start)
+            found = process.run(self.name, small, control, start, **options)
         elif self.name == "scip" and len(columns):
             from . import scip
 
             found = scip.run(small, control, start)
         else:
-            options = {} if control.plain else highs.suited_options(small)
             found = highs.run(small, control, start, **options)
         return found if found.x is None else replace(found, x=form.expand(columns, found.x))
 

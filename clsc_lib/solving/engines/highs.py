@@ -17,6 +17,9 @@ from ...formulation.standard_form import StandardForm
 from ..control import Control
 from ..outcome import INFEASIBLE, Outcome
 
+NO_HEURISTICS: dict[str, Any] = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
 _STATUS = highspy.HighsModelStatus
 _FEW_COLUMNS = 200
 _LONG_LP = 5000  # non-zeros from which an LP may run long enough to need Ctrl-C
@@ -81,8 +84,13 @@ def _load(form: StandardForm) -> Any:
     return highs
 
 
-def suited_options(form: StandardForm) -> dict[str, Any]:
-    """A small model of integers alone has cheap nodes, and sub-MIPs, restarts and node cuts take most of its time."""
+def suited_options(form: StandardForm, is_given_plans: bool = False) -> dict[str, Any]:
+    """Where a search gives it good plans, HiGHS need only prove them.
+
+    A small model of integers alone has cheap nodes, and sub-MIPs, restarts and node cuts take most of its time.
+    """
+    if is_given_plans:
+        return NO_HEURISTICS | {"mip_heuristic_effort": 0.0, "mip_allow_restart": False}
     if not form.integer.all() or max(form.matrix.shape) > _FEW_COLUMNS:
         return {}
     off = "mip_allow_restart", "mip_allow_cut_separation_at_nodes", "mip_heuristic_run_rins", "mip_heuristic_run_rens"

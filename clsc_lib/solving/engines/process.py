@@ -28,10 +28,10 @@ from ..outcome import Outcome
 _START = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from {__name__} import serve; serve()"
 
 
-def run(engine: str, form: StandardForm, control: Control, start: np.ndarray | None) -> Outcome:
+def run(engine: str, form: StandardForm, control: Control, start: np.ndarray | None, **options: object) -> Outcome:
     """What the engine had reported by the time that it ended, or was ended."""
     seen = Outcome()
-    options = {"gap": control.gap, "threads": control.threads, "log": control.log, "strict": control.strict}
+    settings = {"gap": control.gap, "threads": control.threads, "log": control.log, "strict": control.strict}
     pipes = subprocess.PIPE
     child = subprocess.Popen([sys.executable, "-P", "-c", _START], stdin=pipes, stdout=pipes, start_new_session=True)
     requests = child.stdin
@@ -43,7 +43,7 @@ def run(engine: str, form: StandardForm, control: Control, start: np.ndarray | N
         offered = math.inf
         try:
             _send(requests, sys.path)
-            _send(requests, (engine, form, start, options))
+            _send(requests, (engine, form, start, settings, options))
             pickle.load(answers)  # the time that it took to start is not the engine's to spend again
             _send(requests, control.remaining)
             message = pickle.load(answers)
@@ -109,7 +109,7 @@ def serve() -> None:
     requests = sys.stdin.buffer
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever an engine prints must not get among the answers
-    engine, form, start, options = pickle.load(requests)
+    engine, form, start, settings, options = pickle.load(requests)
     solve = import_module(f"{__package__}.{engine}").run
     _send(answers, None)
     seconds = pickle.load(requests)
@@ -126,11 +126,11 @@ def serve() -> None:
         _send(answers, nodes)
         return offers.get()
 
-    control = Control(**options, exchange=exchange).within(seconds)
+    control = Control(**settings, exchange=exchange).within(seconds)
     threading.Thread(target=listen, daemon=True).start()
     sys.stderr = _Relay(answers)  # type: ignore[assignment]
     try:
-        last = solve(form, control, start, report=lambda outcome: _send(answers, outcome))
+        last = solve(form, control, start, report=lambda outcome: _send(answers, outcome), **options)
     except SolverError as error:
         last = error
     except MemoryError:

@@ -18,6 +18,9 @@ FIRST_SITES = 6
 FIRST_EFFORT = 2000  # simplex iterations that a part should take. It is counted, not timed, so that a search repeats
 SETUP = 500  # what it takes to pose a part, in the same unit
 GAP = 1e-5  # of a part
+# Under a time limit, a part with slow nodes is cut short.
+LONGEST_SHARE = 0.1  # of the time that is left
+LEAST_SECONDS = 2.0
 LANES = 4  # the nearest for each site, and one more at each stall
 PATIENCE = 2.0  # times that each site is freed in vain, before the parts grow
 
@@ -72,7 +75,8 @@ class Neighbourhoods:
         free = self._freed(best.x, region)
         options = {"mip_max_nodes": self.effort // 10, "random_seed": int(self.random.integers(2**30))}
         form = form.with_rows(*self._cuts(best.x, free, region))
-        found = solve_part(form, best.x, free, control.aside(gap=GAP), start=True, **options)
+        seconds = None if control.repeatable else max(LEAST_SECONDS, LONGEST_SHARE * control.remaining)
+        found = solve_part(form, best.x, free, control.aside(seconds, GAP), start=True, **options)
         growth = 1.25 if found.effort < self.effort and found.settled(GAP) else 0.8
         move.size = min(max(move.size * growth, 2), move.eligible.sum())
         has_gained = found.value < best.value - 1e-6 * abs(best.value)

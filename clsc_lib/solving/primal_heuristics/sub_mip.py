@@ -14,7 +14,6 @@ from ..outcome import Outcome
 
 # Parts are many and small, and these steps of HiGHS cost more on them than they save.
 BRISK: dict[str, Any] = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 1}
-FROM_A_PLAN = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")}
 
 
 def holding(form: StandardForm, x: np.ndarray, free: np.ndarray) -> StandardForm:
@@ -27,7 +26,7 @@ def solve_part(
     """Solve for the `free` columns, with the others held as in x. The bound holds for this part alone."""
     held = holding(form, x, free)
     small, columns = held.reduced()
-    options |= BRISK | FROM_A_PLAN if start else BRISK
+    options |= BRISK | highs.NO_HEURISTICS if start else BRISK
     found = highs.run(small, control, x[columns] if start else None, **options)
     if found.x is None:
         return found
