@@ -25,7 +25,7 @@ class Pace(NamedTuple):
 
 HASTY = Pace(share=0.5, rounds=0, up=0.0)  # rounding up seldom gets stuck, but opens too much
 BRISK = Pace(share=0.5, rounds=0, up=0.5)
-CAREFUL = Pace(share=0.15, rounds=1, up=0.5)
+CAREFUL = Pace(share=0.35, rounds=1, up=0.5)
 
 
 def dive(lp: PricedLp, x: np.ndarray, layout: Layout, control: Control, pace: Pace) -> Outcome:
