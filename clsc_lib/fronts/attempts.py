@@ -51,14 +51,21 @@ class Attempts:
         return min((plan for plan in self.plans if not self.meets(plan.objectives, caps)), key=excess, default=None)
 
     def answer(self, weights: Weights, caps: Caps, own: Result) -> Result:
-        """The best plan and bound of all, unless the solve's `own` result is proven. A looser cap's bound holds too."""
+        """The best plan and bound of all, unless the solve's `own` result is proven."""
         best = self.best(weights, caps)
         if own.status not in ("feasible", "no_solution") or best is None:
             return own
+        bound = self._bound(weights, caps)
+        if min(weights.values()) >= 0:
+            by_parts = sum(weight * self._bound({name: 1}, caps) for name, weight in weights.items() if weight)
+            bound = max(bound, by_parts)
+        return self.session.judged(best, weights, bound)
+
+    def _bound(self, weights: Weights, caps: Caps) -> float:
+        """On their score, from the solves with the same weights. A looser cap's bound holds too."""
         sign = self.signs[next(iter(weights))]
         looser = [each.result for each in self.all if each.weights == weights and self.is_looser(each.caps, caps)]
-        bound = max((sign * result.bound for result in looser if result.bound is not None), default=-math.inf)
-        return self.session.judged(best, weights, bound)
+        return max((sign * result.bound for result in looser if result.bound is not None), default=-math.inf)
 
     def beating(self, shown: Sequence[Result]) -> list[Result]:
         """The plans that dominate one of those `shown`."""

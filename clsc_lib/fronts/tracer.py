@@ -20,6 +20,7 @@ from ..solving.session import Caps, Weights
 from .attempts import Attempt, Attempts
 
 FIRST_PASS = 0.75  # of the time that the ends leave. The rest goes to the widest gaps
+NARROW = 0.01  # a gap that can wait for that rest
 BEGINNINGS = 2  # a turn is worth taking if it is so many times as long as an end took to have a plan and a bound
 
 Item = TypeVar("Item")
@@ -74,10 +75,11 @@ class Tracer:
         self.due = math.inf
 
     def solve(self, weights: Weights, caps: Caps, break_ties: bool) -> Run:
-        """A turn that is too short is passed on, so that a few solves of use are spread along the front."""
+        """A turn is passed on if it is too short to be of use, or if other solves have nearly answered it."""
         run = Run(weights, caps, break_ties)
         seconds = self.due - time.monotonic()
-        if seconds > self.shortest_turn:
+        can_wait = seconds < math.inf and 0 < (self._answer(run).gap or 0) < NARROW
+        if seconds > self.shortest_turn and not can_wait:
             self._try(run, seconds)
         return run
 

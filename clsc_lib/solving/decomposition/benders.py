@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from ...formulation.standard_form import StandardForm
+from ...formulation.standard_form import TOLERANCE, StandardForm
 from ..accelerator import Board, Step, Task
 from ..branch_and_bound import FEW_INTEGERS, solve_by_branching
 from ..control import Control
@@ -24,7 +25,12 @@ from .stages import FIRST, Stages, UnsolvedError, scenario_of_columns
 LARGE = 20_000  # columns from which it goes first to the end, if it must take turns with the engine
 MOST_ADDED_ROWS = 8  # caps and user's rows across scenarios, each of which needs a price
 RELAXED_ROUNDS = 60
+MOST_NEAR = 2  # designs in a row that are sought on the same few sites
+NEAR_NODES = 50  # of the master for each of those
+ROUNDS_A_PLAN = 4
 STEP = 0.5  # of `in_out`
+ROOM = 0.3  # how far it starts from the best plan, towards the roomiest design
+LEAST_SECONDS = 0.5
 HARD_MASTERS = 2  # after which a smaller model goes to the engine
 # Of a master, until it has no new design within them.
 FIRST_NODES = 200
@@ -54,61 +60,121 @@ def decomposed(task: Task, board: Board, control: Control) -> Iterator[tuple[Out
         recourse = Recourse(stages, soft)
     task.memory.recourse = None  # until it is known that no LP of it was left running
     with suppress(UnsolvedError):
+        search = _Search(recourse, task, board, control)
         try:
-            yield from _search(recourse, board, task.neighbour, control)
+            for found in search.steps():
+                yield found, search.hard_masters
         finally:
             if not any(scenario.lp.overran for scenario in recourse.scenarios):
                 task.memory.recourse = recourse
 
 
-def _search(
-    recourse: Recourse, board: Board, neighbour: np.ndarray | None, control: Control
-) -> Iterator[tuple[Outcome, int]]:
-    """It starts from the best plan's design and a `neighbour`'s, and ends when the master has no new one to try."""
-    stages = recourse.stages
-    integer = np.flatnonzero(stages.first.integer)
-    plans = [plan for plan in (neighbour, board.best.x) if plan is not None]
-    waiting = [np.round(plan[stages.integers]) for plan in plans]
-    roomiest = _roomiest(stages, stages.first, control)
-    if board.best.x is None and roomiest is not None:
-        waiting.insert(0, roomiest)
-    relax = int(np.sum((stages.first.lower < stages.first.upper)[integer])) > FEW_INTEGERS
-    tried: dict[bytes, float] = {}
-    nodes = FIRST_NODES
-    hard_masters = 0
-    chosen = Outcome()
-    while waiting and not control.stopped:
-        design = waiting.pop()
-        # Neither the flows nor the master need be much more exact than the gap that is left.
-        gap = max(control.gap / 4, min(relative_gap(board.best.value, board.best.bound) / 4, 0.003))
-        key = (design > 0.5).tobytes()
-        if gap < tried.get(key, math.inf):
-            tried[key] = gap
-            yield recourse.solve(design, board.best.value, gap / 2, control), hard_masters
-        elif chosen.x is None:
-            pass
-        elif chosen.settled(gap) or nodes > MOST_NODES:
+class _Search:
+    """It starts from the best plan's design and a neighbour's, and ends when the master has no new one to try."""
+
+    def __init__(self, recourse: Recourse, task: Task, board: Board, control: Control) -> None:
+        self.recourse = recourse
+        self.board = board
+        self.control = control
+        self.neighbour = task.neighbour
+        self.stages = recourse.stages
+        self.integers = np.flatnonzero(self.stages.first.integer)  # in a master
+        self.site = task.layout.widened(len(task.form.cost)).tail[self.stages.integers]
+        self.tried: dict[bytes, float] = {}  # each design, and the gap to which it was priced
+        self.hard_masters = 0
+
+    @property
+    def gap(self) -> float:
+        """Neither the flows nor the master need be much more exact than the gap that is left."""
+        best = self.board.best
+        return max(self.control.gap / 4, min(relative_gap(best.value, best.bound) / 4, 0.003))
+
+    def steps(self) -> Iterator[Outcome]:
+        first = self.stages.first
+        roomiest = _roomiest(self.stages, self.control)
+        for plan in self.board.best.x, self.neighbour:
+            if plan is not None:
+                yield from self._priced(plan[self.stages.integers])
+        if self.board.best.x is None and roomiest is not None:
+            yield from self._priced(roomiest)
+        if not self.tried:
             return
-        else:
-            nodes *= 4
-        if waiting:
-            continue
-        if relax and board.best.x is not None and roomiest is not None:
-            relax = False
-            for found in _relaxed_rounds(recourse, roomiest, control):
-                yield found, hard_masters
-        chosen = _solve_master(recourse.master(), control.aside(gap=gap), nodes)
-        if chosen.unbounded:
-            raise UnsolvedError
-        hard_masters += not chosen.settled(gap)
-        yield Outcome(bound=chosen.bound), hard_masters
-        if chosen.x is not None:
-            waiting.append(np.round(chosen.x[integer]))
+        has_many_sites = np.count_nonzero((first.lower < first.upper)[self.integers]) > FEW_INTEGERS
+        relax = has_many_sites
+        nodes = FIRST_NODES
+        while not self.control.stopped:
+            if relax and self.board.best.x is not None and roomiest is not None:
+                relax = False
+                yield from self._relaxed_rounds((1 - ROOM) * self._best_design() + ROOM * roomiest)
+            gap = self.gap
+            chosen = _solve_master(self.recourse.master(), self.control, gap, nodes)
+            if chosen.unbounded:
+                raise UnsolvedError
+            self.hard_masters += not chosen.settled(gap)
+            yield Outcome(bound=chosen.bound)
+            if chosen.x is None:
+                return
+            design = chosen.x[self.integers]
+            if self._is_new(design):
+                yield from self._priced(design)
+                if has_many_sites and self.board.best.x is not None:
+                    yield from self._among(design + self._best_design(), MOST_NEAR)
+            elif chosen.settled(gap) or nodes > MOST_NODES:
+                return
+            else:
+                nodes *= 4
+
+    def _best_design(self) -> np.ndarray:
+        assert self.board.best.x is not None
+        return np.round(self.board.best.x[self.stages.integers])
+
+    def _is_new(self, design: np.ndarray) -> bool:
+        return self.gap < self.tried.get((design > 0.5).tobytes(), math.inf)
+
+    def _priced(self, design: np.ndarray) -> Iterator[Outcome]:
+        if self._is_new(design) and not self.control.stopped:
+            self.tried[(design > 0.5).tobytes()] = self.gap
+            yield self.recourse.solve(np.round(design), self.board.best.value, self.gap / 2, self.control)
+
+    def _among(self, design: np.ndarray, most: int) -> Iterator[Outcome]:
+        """Designs on the sites that this one uses, in any size. Such a master is quick, and its bound of no use."""
+        unused = self.integers[~np.isin(self.site, self.site[design > TOLERANCE])]
+        for _ in range(most):
+            master = self.recourse.master().fixed(unused, 0)
+            chosen = _solve_master(master, self.control, self.gap, NEAR_NODES, **highs.NO_HEURISTICS)
+            if chosen.x is None or chosen.value >= self.board.best.value or not self._is_new(chosen.x[self.integers]):
+                return
+            yield from self._priced(chosen.x[self.integers])
+
+    def _relaxed_rounds(self, inside: np.ndarray) -> Iterator[Outcome]:
+        """Cheap cuts and bounds from the relaxation until it stalls, and now and then plans on the sites it uses."""
+
+        def separate(design: np.ndarray) -> bool:
+            return self.recourse.solve(design, math.inf, 1e-3, self.control).x is not None
+
+        bounds: list[float] = []
+        due = self.control.within(_share_of_time(self.control))
+        for found in islice(in_out(self.recourse, inside, STEP, separate, self.control), RELAXED_ROUNDS):
+            if found.x is None:
+                return
+            yield Outcome(bound=found.bound)
+            bounds.append(found.bound)
+            if due.stopped or (len(bounds) > 4 and relative_gap(bounds[-1], bounds[-4]) < 3e-4):
+                yield from self._among(found.x[self.integers], MOST_NEAR)
+                return
+            if len(bounds) % ROUNDS_A_PLAN == 0:
+                yield from self._among(found.x[self.integers], 1)
 
 
-def _roomiest(stages: Stages, first: StandardForm, control: Control) -> np.ndarray | None:
+def _share_of_time(control: Control) -> float | None:
+    """For the relaxation or a master, which are of little use unless there is time left to price a design."""
+    return None if control.repeatable else max(LEAST_SECONDS, control.remaining / 2)
+
+
+def _roomiest(stages: Stages, control: Control) -> np.ndarray | None:
     """The design that opens most capacity: the likeliest to have a plan."""
     form = stages.whole
+    first = stages.first
     sense = np.isfinite(form.row_upper) * 1.0 - np.isfinite(form.row_lower)
     sense[stages.rows] = 0
     room = (sense @ form.matrix)[stages.columns] * first.integer
@@ -136,29 +202,9 @@ def in_out(
             inside = between
 
 
-def _relaxed_rounds(recourse: Recourse, inside: np.ndarray, control: Control) -> Iterator[Outcome]:
-    """Cheap cuts and bounds from the relaxation until it stalls, and then a plan on the sites that it uses."""
-
-    def separate(design: np.ndarray) -> bool:
-        return recourse.solve(design, math.inf, 1e-3, control).x is not None
-
-    first = recourse.stages.first
-    integers = np.flatnonzero(first.integer)
-    bounds: list[float] = []
-    for found in islice(in_out(recourse, inside, STEP, separate, control), RELAXED_ROUNDS):
-        if found.x is None:
-            return
-        yield Outcome(bound=found.bound)
-        bounds.append(found.bound)
-        if len(bounds) > 4 and relative_gap(bounds[-1], bounds[-4]) < 3e-4:
-            break
-        unused = integers[found.x[integers] < 1e-6]
-    rounded = _roomiest(recourse.stages, first.fixed(unused, 0), control)
-    if rounded is not None:
-        yield recourse.solve(rounded, math.inf, 1e-3, control)
-
-
-def _solve_master(master: StandardForm, control: Control, nodes: int) -> Outcome:
+def _solve_master(master: StandardForm, control: Control, gap: float, nodes: int, **options: Any) -> Outcome:
+    control = control.aside(_share_of_time(control), gap)
     if 0 < np.count_nonzero(master.integer & (master.lower < master.upper)) <= FEW_INTEGERS:
         return solve_by_branching(master, Outcome(), control, FEW_INTEGERS, 5 * nodes)
-    return highs.run(master, control, mip_max_nodes=nodes, mip_allow_restart=False, mip_pscost_minreliable=1)
+    options |= {"mip_allow_restart": False, "mip_pscost_minreliable": 1}
+    return highs.run(master, control, mip_max_nodes=nodes, **options)

@@ -6,14 +6,16 @@ The relaxation knows the cover already, spread over many rows. Written as one, i
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ...formulation.standard_form import StandardForm
 from ..control import Control
 from ..engines.highs import Lp
 from .layout import NOWHERE, Layout
 
-MOST_COVERS = 500  # each takes a small LP
+MOST_COVERS = 500  # each may take a small LP
 SHADE = 1e-6  # off each load, so that an LP's tolerance is never rounded up to a whole site
 
 Rows = tuple[sparse.csr_array, np.ndarray]  # (matrix, least), meaning matrix·x ≥ least
@@ -78,14 +80,22 @@ def _least(
     lp = Lp(small)
     least = np.full(used.shape[0], -np.inf)
     relief = np.zeros((used.shape[0], len(one)))
-    for number, cost in enumerate(used[:, one].toarray()):
+    sums = used[:, one]
+    # Parts that no row joins, such as scenarios, are solved together: in each turn, one sum of each part.
+    _, part = connected_components(sparse.block_array([[None, matrix[:, one].T], [matrix[:, one], None]]))
+    part_of_column = part[: len(one)]
+    part_of_sum = part[len(one) + count :]
+    turns = pd.Series(part_of_sum).groupby(part_of_sum).cumcount().to_numpy()
+    for turn in np.unique(turns):
         if control.stopped:
             break
-        lp.set_cost(cost)
+        chosen = np.flatnonzero(turns == turn)
+        lp.set_cost(sums[chosen].sum(axis=0))
         found = lp.solve(control)
         if found.x is not None:
-            least[number] = found.value
-            relief[number] = np.maximum(-lp.duals()[1], 0) * is_shortage[one]
+            least[chosen] = sums[chosen] @ found.x
+            is_own = part_of_sum[chosen, None] == part_of_column
+            relief[chosen] = np.maximum(-lp.duals()[1], 0) * is_shortage[one] * is_own
     return least, sparse.csr_array(relief)[:, merged]
 
 
