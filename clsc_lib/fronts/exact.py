@@ -79,4 +79,5 @@ def trace(
             if better is not None and not np.allclose(better, payoff, rtol=SAME, atol=0):
                 payoff = better
                 draw(payoff)
-    return tracer.front(method, payoff, with_ends=by_caps)
+    is_a_line = step is None and len(names) == 2  # its first and last points stand for the ends
+    return tracer.front(method, payoff, with_ends=by_caps and not is_a_line)

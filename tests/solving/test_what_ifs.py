@@ -1,0 +1,96 @@
+"""Under any cap or what-if, on one thread or two, the accelerators keep the plain solve's optimum."""
+
+import numpy as np
+import pytest
+from changes import MODELS
+from general.random_networks import draw
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from small import small
+
+import clsc_lib as clsc
+from clsc_lib.solving import speed
+
+pytestmark = pytest.mark.filterwarnings("ignore::clsc_lib.network.InputWarning")
+seeds = st.integers(0, 10**6)
+QUIETLY = {"solver": "highs", "break_ties": False, "diagnose": False}
+
+
+def examples(count):
+    return settings(max_examples=count, derandomize=True, deadline=None, database=None)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def accelerate_even_small_networks():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(speed, "SMALL", 0)
+        yield
+
+
+def what_if(network, usual, random):
+    """Restrictions that the usual plan breaks: a cap, a site that it uses shut, one that it does not open, or fewer."""
+    asked = {}
+    others = [goal for goal in network.schema.goals if goal.name != usual.objective]
+    if others and random.random() < 0.7:
+        goal = others[random.integers(len(others))]
+        value = usual.objectives[goal.name]
+        step = random.choice([0.001, 0.01, 0.1]) * abs(value)
+        asked["caps"] = {goal.name: value - step if goal.sense == "min" else value + step}
+    roles = [role for role, sites in usual.open.items() if sites]
+    if not roles:
+        return asked
+    role = roles[random.integers(len(roles))]
+    used = usual.open[role]
+    unused = [site for site in network.sets[role] if site not in used]
+    kind = random.integers(4)
+    if kind == 0:
+        asked["force_shut"] = {role: [used[random.integers(len(used))]]}
+    elif kind == 1 and unused:
+        asked["force_open"] = {role: [unused[random.integers(len(unused))]]}
+    elif kind == 2:
+        asked["max_open"] = {role: max(len(used) - 1, 1)}
+    return asked
+
+
+def check(network, seed):
+    random = np.random.default_rng(seed)
+    goals = network.schema.goals
+    goal = goals[random.integers(len(goals))] if random.random() < 0.4 else goals[0]
+    usual = clsc.solve(network, goal.name, gap=0.05, plain=True, **QUIETLY)
+    asked = what_if(network, usual, random) if usual.has_plan else {}
+    plain = clsc.solve(network, goal.name, plain=True, **asked, **QUIETLY)
+    # A time limit changes how the engine and the search share their work. This one is never reached.
+    ways = {"threads": int(random.integers(1, 3)), "time_limit": random.choice([None, 1e4])}
+    fast = clsc.solve(network, goal.name, **ways, **asked, **QUIETLY)
+    assert fast.status == plain.status
+    if plain.has_plan:
+        optimum = plain.objectives[goal.name]
+        room = 3e-6 * abs(optimum) + 1e-6
+        assert fast.objectives[goal.name] == pytest.approx(optimum, abs=room)
+        sign = 1 if goal.sense == "min" else -1
+        assert all(sign * (bound - optimum) <= room for _, _, bound in fast.history)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@examples(20)
+@given(seed=seeds)
+def test_a_papers_model(model, seed):
+    check(small(model), seed)
+
+
+@examples(100)
+@given(seed=seeds)
+def test_a_random_general_network(seed):
+    check(clsc.load("general", draw(seed)), seed)
+
+
+@examples(6)
+@given(seed=seeds)
+def test_a_generated_general_network(seed):
+    check(clsc.generate("general", size=1, seed=seed), seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1000))
+def test_many_more_general_networks(seed):
+    check(clsc.load("general", draw(seed)), seed)
