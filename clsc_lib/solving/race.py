@@ -57,9 +57,13 @@ def race(engine: Engine, task: Task, control: Control) -> Outcome:
 
 
 def _sites_first(engine: Engine, form: StandardForm, layout: Layout, control: Control, best: Outcome) -> Outcome:
-    """Where lanes have integers too, such as vehicles, branching on the sites alone raises the bound far sooner."""
+    """Where each customer chooses one lane, branching on the sites alone raises the bound far sooner.
+
+    Not so where a lane's integers have a price, as vehicles do: the engine's cuts on those are worth more.
+    """
     on_lane = layout.widened(len(form.cost)).on_lane
-    if not np.any(form.integer & on_lane & (form.lower < form.upper)):
+    whole_lanes = form.integer & on_lane & (form.lower < form.upper)
+    if not whole_lanes.any() or form.cost[whole_lanes].any():
         return Outcome()
     relaxed = replace(form, integer=form.integer & ~on_lane)
     limited = replace(control.within(SITES_SHARE * control.remaining), gap=max(control.gap, SITES_GAP))

@@ -19,7 +19,7 @@ from .primal_heuristics.local_search import local_search
 from .race import race
 from .repair import repaired, solve_exactly
 
-SMALL = 8000  # columns up to which plain branch and bound is tried first, if few of them are integers
+SMALL = 1000  # columns up to which plain branch and bound is tried first, if few of them are integers
 MOST_NODES = 300  # of that
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...formulation import NetworkProblem
 from ...solving.accelerator import Accelerator, searched_by
 from ...solving.cuts import add_links
-from ...solving.decomposition.benders import by_scenario
+from ...solving.decomposition.benders import by_scenario_if_large
 from ...solving.presolve.dominance import undominated
 from ...solving.primal_heuristics.local_search import local_search
 from ...solving.structure.links import Links
@@ -22,7 +22,7 @@ def accelerators(problem: NetworkProblem) -> list[Accelerator]:
     flows = problem.columns().flows
     times = unit_times(network)
     markets = [undominated(flows[leg], (1,), {"delay": times.get(leg, np.zeros(1))}) for leg in TO_MARKETS]
-    return [*markets, add_links(lane_bounds(problem)), searched_by(by_scenario, local_search)]
+    return [*markets, add_links(lane_bounds(problem)), searched_by(by_scenario_if_large, local_search)]
 
 
 def lane_bounds(problem: NetworkProblem) -> Links:

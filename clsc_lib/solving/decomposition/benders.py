@@ -22,7 +22,7 @@ from ..structure.links import upper_bounds
 from .dantzig_wolfe import Recourse
 from .stages import FIRST, Stages, UnsolvedError, scenario_of_columns
 
-LARGE = 20_000  # columns from which it goes first to the end, if it must take turns with the engine
+LARGE = 20_000  # columns from which it goes on to the end
 MOST_ADDED_ROWS = 8  # caps and user's rows across scenarios, each of which needs a price
 RELAXED_ROUNDS = 60
 MOST_NEAR = 2  # designs in a row that are sought on the same few sites
@@ -31,17 +31,29 @@ ROUNDS_A_PLAN = 4
 STEP = 0.5  # of `in_out`
 ROOM = 0.3  # how far it starts from the best plan, towards the roomiest design
 LEAST_SECONDS = 0.5
-HARD_MASTERS = 2  # after which a smaller model goes to the engine
+HARD_MASTERS = 2  # after which a smaller model is left to the engine and the next search
 # Of a master, until it has no new design within them.
 FIRST_NODES = 200
 MOST_NODES = 100_000
 
 
 def by_scenario(task: Task, board: Board, control: Control) -> Iterator[Step]:
-    is_large = int(np.count_nonzero(task.form.lower < task.form.upper)) > LARGE
+    is_large = _is_large(task)
     cuts = for_engine(task)
     for found, hard_masters in decomposed(task, board, control):
-        yield Step(found, leads=is_large or hard_masters < HARD_MASTERS, cuts=cuts)
+        yield Step(found, leads=True, cuts=cuts)
+        if hard_masters >= HARD_MASTERS and not is_large:
+            return
+
+
+def by_scenario_if_large(task: Task, board: Board, control: Control) -> Iterator[Step]:
+    """For a model with many sites, whose masters are about as hard as a small network is whole."""
+    if _is_large(task):
+        yield from by_scenario(task, board, control)
+
+
+def _is_large(task: Task) -> bool:
+    return int(np.count_nonzero(task.form.lower < task.form.upper)) > LARGE
 
 
 def decomposed(task: Task, board: Board, control: Control) -> Iterator[tuple[Outcome, int]]:
