@@ -53,7 +53,6 @@ STAND_INS: dict[str, dict[str, object]] = {
     "delivery limits": {"models.green.accelerators.add_links": _NO_ACCELERATOR},
     "return limits": {"models.reverse.accelerators.add_links": _NO_ACCELERATOR},
     "smaller vehicles": {"models.sustainable.accelerators.smaller_vehicles": _NO_ACCELERATOR},
-    "whole loads": {"models.sustainable.accelerators.whole_loads": _NOTHING},
     "vehicles need sites": {"models.sustainable.accelerators.lanes_need_sites": _NOTHING},
     "sites need vehicles": {"models.sustainable.accelerators.sites_need_lanes": _NOTHING},
 }

@@ -18,6 +18,7 @@ import psutil
 from ..api.networks import build, load
 from ..api.solving import solve
 from ..network import Network
+from .ablation import switched_off
 
 
 def timed(command: Sequence[str], folder: str | None = None) -> tuple[str, dict[str, float]]:
@@ -38,12 +39,17 @@ def timed(command: Sequence[str], folder: str | None = None) -> tuple[str, dict[
         return output.read(), {"seconds": seconds, "peak_mb": peak / 1e6}
 
 
-def measure(network: Network, time_limit: float | None = None, plain: bool = False) -> dict[str, Any]:
-    """Read, build and solve a network on HiGHS, as `clsc solve` does. Without a time limit, only read and build it."""
+def measure(
+    network: Network, time_limit: float | None = None, plain: bool = False, without: str | None = None, **options: Any
+) -> dict[str, Any]:
+    """Read, build and solve a network on HiGHS, as `clsc solve` does. Without a time limit, only read and build it.
+
+    `without` names an accelerator to switch off, and the `options` are those of `solve`.
+    """
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "network"
         network.save(path)
-        request = json.dumps([network.schema.name, str(path), time_limit, plain])
+        request = json.dumps([network.schema.name, str(path), time_limit, without, options | {"plain": plain}])
         output, usage = timed([sys.executable, "-m", __name__, request])
     return json.loads(output) | usage
 
@@ -57,7 +63,9 @@ def pyaugmecon(python: str, knapsack: str | Path) -> tuple[set[tuple[int, ...]],
     return {tuple(point) for point in answer["points"]}, answer["seconds"]
 
 
-def _work(model: str, path: str, time_limit: float | None, plain: bool) -> dict[str, Any]:
+def _work(
+    model: str, path: str, time_limit: float | None, without: str | None, options: dict[str, Any]
+) -> dict[str, Any]:
     opened = time.perf_counter()
     network = load(model, path)
     started = time.perf_counter()
@@ -69,7 +77,8 @@ def _work(model: str, path: str, time_limit: float | None, plain: bool) -> dict[
     }
     if time_limit is None:
         return found
-    result = solve(problem, solver="highs", time_limit=time_limit, plain=plain, progress=False)
+    with switched_off(without):
+        result = solve(problem, solver="highs", time_limit=time_limit, progress=False, **options)
     # Where revenue is a constant, values and bounds are given as costs.
     revenue = result.details.get("revenue")
 
@@ -85,6 +94,7 @@ def _work(model: str, path: str, time_limit: float | None, plain: bool) -> dict[
         "status": result.status,
         "value": as_cost(result.objectives.get(str(result.objective))),
         "bound": bound,
+        "objectives": dict(result.objectives),
         "solve_seconds": result.seconds,
         "history": history,
     }

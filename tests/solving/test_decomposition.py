@@ -32,6 +32,7 @@ RISKS = [
 
 @pytest.fixture(autouse=True)
 def decompose_small_networks(monkeypatch):
+    monkeypatch.setattr(benders, "LARGE", 0)
     monkeypatch.setattr(benders, "FEW_INTEGERS", 7)  # `reverse` takes the relaxed rounds, and `robust` does not
     monkeypatch.setitem(instances.SIZES, "product", ("product", (2,)))
     monkeypatch.setitem(instances.SIZES, "part", ("part", (2,)))

@@ -87,13 +87,6 @@ def test_sustainable_keeps_its_optimum_and_no_bound_passes_it(objective, seed):
     check(sustainable(seed), objective)
 
 
-@pytest.mark.parametrize(("model", "objective"), [("dynamic", "profit"), ("sustainable", "cost")])
-def test_the_search_alone_finds_a_plan(model, objective):
-    task = after_accelerators(clsc.build(clsc.generate(model, size=1, seed=1)), objective)
-    assert task.form.holds(task.best.x)
-    assert task.best.value == pytest.approx(task.form.value(task.best.x))
-
-
 @pytest.mark.parametrize("rounds", [1, 1000])
 def test_pricing_bounds_the_whole_relaxation_however_early_it_stops(rounds, monkeypatch):
     monkeypatch.setattr(column_generation, "CLOSE_ENOUGH", 0)

@@ -10,6 +10,8 @@ from small import small
 
 import clsc_lib as clsc
 from clsc_lib.solving import speed
+from clsc_lib.solving.decomposition import benders
+from clsc_lib.solving.primal_heuristics import local_search
 
 pytestmark = pytest.mark.filterwarnings("ignore::clsc_lib.network.InputWarning")
 seeds = st.integers(0, 10**6)
@@ -61,7 +63,11 @@ def check(network, seed):
     plain = clsc.solve(network, goal.name, plain=True, **asked, **QUIETLY)
     # A time limit changes how the engine and the search share their work. This one is never reached.
     ways = {"threads": int(random.integers(1, 3)), "time_limit": random.choice([None, 1e4])}
-    fast = clsc.solve(network, goal.name, **ways, **asked, **QUIETLY)
+    with pytest.MonkeyPatch.context() as patch:
+        if random.random() < 0.4:  # as on a large network
+            patch.setattr(benders, "LARGE", 0)
+            patch.setattr(local_search, "MOST_GROWTH", 0)
+        fast = clsc.solve(network, goal.name, **ways, **asked, **QUIETLY)
     assert fast.status == plain.status
     if plain.has_plan:
         optimum = plain.objectives[goal.name]

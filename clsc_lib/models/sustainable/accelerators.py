@@ -26,7 +26,6 @@ def accelerators(problem: NetworkProblem) -> list[Accelerator]:
     sites = np.concatenate([is_open.ravel() for is_open in at.open.values()])
     return [
         smaller_vehicles(problem, holds),
-        add_cuts(whole_loads(problem, holds)),
         *(undominated(at.other[vehicles_of(leg)], (2,), merits=room.max(axis=2)) for leg, room in holds.items()),
         # Some optimum has no idle lane and no idle site, unless something rewards them, as jobs do.
         unless_rewarded(vehicles, add_cuts(lanes_need_sites(problem), lazy=True)),
@@ -123,32 +122,3 @@ def sites_need_lanes(problem: NetworkProblem, loads: dict[str, np.ndarray]) -> I
         ways_out = [[at.other[vehicles_of(leg.name)]] for leg in LEGS if leg.source == role and loads[leg.name].any()]
         for lanes in ways_in, *ways_out:
             yield sum_rows(is_open.shape[:1], (-1, is_open), *((1, each) for each in lanes)), 0.0
-
-
-def whole_loads(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Iterator[Declared]:
-    """A site with room for 430 needs a whole third vehicle of 200 for the last 30: mixed-integer rounding."""
-    network = problem.network
-    at = problem.columns()
-    ends = _ends(problem.network)
-    load = network.array("vehicles", "capacity")[network.array("vehicles", "rate").argmin()]
-
-    def rounded(amount: np.ndarray, rest: np.ndarray) -> np.ndarray:
-        return amount // load * rest + np.minimum(amount % load, rest)
-
-    if not 0 < load < np.inf:
-        return
-    for leg in LEGS:
-        for end, role in enumerate((leg.source, leg.target)):
-            if role not in at.open:
-                continue
-            # The axes from here on are (site, scenario, what is summed).
-            most = ends[leg.name][end].swapaxes(1, 2)
-            room = np.moveaxis(holds[leg.name], (end, 2), (0, 1))
-            flows = np.moveaxis(at.flows[leg.name], (end, -1), (0, 1))
-            vehicles = np.moveaxis(at.other[vehicles_of(leg.name)], end, 0)[:, None]
-            is_open = at.open[role].reshape(len(most), 1, -1)
-            # Any rest is valid. The one that counts is that of the technology that a relaxation will take.
-            worth = network.array(role, "capacity") / np.maximum(network.array(role, "fixed_cost"), 1e-100)
-            rest = np.take_along_axis(most, worth.reshape(is_open.shape).argmax(axis=2, keepdims=True), axis=2) % load
-            terms = (rounded(room, rest[..., None]), vehicles), (most - rounded(most, rest), is_open), (-1, flows)
-            yield sum_rows(most.shape[:2], *terms)[np.flatnonzero(most.max(axis=2) > load)], 0.0
