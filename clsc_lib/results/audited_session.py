@@ -58,10 +58,13 @@ class AuditedSession(Session):
             result = self._attempt(asked, break_ties, control, start)
         # On the way, an engine may have claimed a value that held only within its tolerance.
         reached = -math.inf if result.x is None else self.score(result, asked.weights)
+        # Or a bound that held only for capacities that had to be raised later.
+        proven = -math.inf if result.bound is None else sign * result.bound
+        history = [(at, max(value, reached), min(bound, proven)) for at, value, bound in progress.history]
         return replace(
             result,
             seconds=time.monotonic() - progress.started,
-            history=tuple((at, sign * max(value, reached), sign * bound) for at, value, bound in progress.history),
+            history=tuple((at, sign * value, sign * bound) for at, value, bound in history),
             warnings=(*result.warnings, *self.engines.warnings),
         )
 

@@ -43,7 +43,8 @@ def race(engine: Engine, task: Task, control: Control) -> Outcome:
                 )
             return searcher.best
         form = task.form.with_rows(*cuts)
-        sharing = replace(searcher.control, exchange=searcher.exchange)
+        threads = control.threads and max(control.threads - 1, 1)  # one is the searches'
+        sharing = replace(searcher.control, exchange=searcher.exchange, threads=threads)
         if searcher.is_timed:
             relaxed = _sites_first(engine, form, task.layout, sharing, searcher.best)
             if not relaxed.infeasible:  # the engine proves that with all its care
@@ -186,7 +187,7 @@ class _Searcher:
             self.done.put(failure)
 
     def _steps(self) -> Generator[Step, None, None]:
-        control = replace(self.control.aside(), log=False, meter=Meter())
+        control = replace(self.control.aside(), log=False, threads=1, meter=Meter())
         for search in self.task.searches:
             try:
                 for step in search(self.task, self.board, control):

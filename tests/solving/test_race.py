@@ -36,12 +36,12 @@ def three_for_one_customer():
 
 
 def one_beside_each_customer():
-    """The relaxation opens a sliver of each depot, and a plan all three."""
+    """The relaxation opens a third of each depot, and a plan all three."""
     return depots([9, 9, 9], [1, 1, 1], 1000 * (1 - np.eye(3)))
 
 
 @pytest.mark.parametrize(
-    ("network", "weak", "tight"), [(three_for_one_customer, 110, 200), (one_beside_each_customer, 100 / 3, 300)]
+    ("network", "weak", "tight"), [(three_for_one_customer, 110, 200), (one_beside_each_customer, 100, 300)]
 )
 @pytest.mark.parametrize("solver", ["gurobi", "scip"])
 def test_any_engine_gets_rows_that_make_the_relaxation_exact(monkeypatch, solver, network, weak, tight):

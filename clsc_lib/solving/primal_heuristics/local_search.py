@@ -26,7 +26,6 @@ HURRY = 10  # times as long as the first plan took. With less time left, a caref
 RELAXATION_SHARE = 0.3  # of the time
 MOST_GROWTH = 2.0  # of a large relaxation's lanes. Beyond it few sites serve all, and decomposition is far faster
 PARTS_A_DESIGN = 4  # of the neighbourhood search, after each design that the decomposition tries
-LEADING_STALLS = 2  # after which the search of a large network lets the engine go first
 MOST_STALLS = 6
 
 
@@ -42,7 +41,7 @@ class _LocalSearch:
         self.board = board
         self.control = control
         self.late = replace(control, deadline=control.deadline + OVERTIME)
-        self.is_large = len(guide.columns) > LARGE
+        self.leading_stalls = 2 if len(guide.columns) > LARGE else 1  # after which it takes turns with the engine
         self.best = Outcome()  # a point of the guide
 
     @property
@@ -69,9 +68,9 @@ class _LocalSearch:
         relaxed = first.x if root.x is None else root.x
         self.task.memory.broken = lp.broken
         cuts = for_engine(self.task, guide.in_pool(lp.broken))
-        yield Step(guide.bound(first.merge(root).bound), self.is_large, cuts)
+        yield Step(guide.bound(first.merge(root).bound), leads=True, cuts=cuts)
         for bound in guide.bounds(relaxed, lp.duals, self.late):
-            yield Step(Outcome(bound=bound), self.is_large)
+            yield Step(Outcome(bound=bound), leads=True)
             if control.stopped:
                 break
 
@@ -82,7 +81,7 @@ class _LocalSearch:
         neighbourhoods = Neighbourhoods(guide.form, guide.pool, lp.broken, guide.layout, relaxed)
         if lp.growth > most_growth:
             for found, _ in benders.decomposed(self.task, self.board, control):
-                yield Step(found, leads=neighbourhoods.stalls < LEADING_STALLS)
+                yield Step(found, leads=neighbourhoods.stalls < self.leading_stalls)
                 if found.x is not None:
                     yield from islice(self._improved(neighbourhoods), PARTS_A_DESIGN)
         else:
@@ -98,7 +97,7 @@ class _LocalSearch:
     def _offer(self, point: Outcome) -> Iterator[Step]:
         if point.value < self.best.value:
             self.best = point
-            yield Step(self.guide.plan(point, self.hurried), self.is_large)
+            yield Step(self.guide.plan(point, self.hurried), leads=True)
 
     def _improved(self, neighbourhoods: Neighbourhoods) -> Iterator[Step]:
         guide = self.guide
@@ -128,7 +127,7 @@ class _LocalSearch:
         guide = self.guide
         assert self.best.x is not None
         found = neighbourhoods.improve(guide.form, self.best, self.control)
-        leads = self.is_large and neighbourhoods.stalls < LEADING_STALLS
+        leads = neighbourhoods.stalls < self.leading_stalls
         if found.x is None:
             self._charge(guide.fines.raised(guide.form, self.best.x))
             return Step(leads=leads)
