@@ -111,7 +111,7 @@ class _Search:
             yield from self._priced(roomiest)
         if not self.tried:
             return
-        has_many_sites = np.count_nonzero((first.lower < first.upper)[self.integers]) > FEW_INTEGERS
+        has_many_sites = int(np.count_nonzero((first.lower < first.upper)[self.integers])) > FEW_INTEGERS
         relax = has_many_sites
         nodes = FIRST_NODES
         while not self.control.stopped:
