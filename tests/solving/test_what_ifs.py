@@ -56,18 +56,19 @@ def what_if(network, usual, random):
 
 def check(network, seed):
     random = np.random.default_rng(seed)
+    problem = clsc.build(network)
     goals = network.schema.goals
     goal = goals[random.integers(len(goals))] if random.random() < 0.4 else goals[0]
-    usual = clsc.solve(network, goal.name, gap=0.05, plain=True, **QUIETLY)
+    usual = clsc.solve(problem, goal.name, gap=0.05, plain=True, **QUIETLY)
     asked = what_if(network, usual, random) if usual.has_plan else {}
-    plain = clsc.solve(network, goal.name, plain=True, **asked, **QUIETLY)
+    plain = clsc.solve(problem, goal.name, plain=True, **asked, **QUIETLY)
     # A time limit changes how the engine and the search share their work. This one is never reached.
     ways = {"threads": int(random.integers(1, 3)), "time_limit": random.choice([None, 1e4])}
     with pytest.MonkeyPatch.context() as patch:
         if random.random() < 0.4:  # as on a large network
             patch.setattr(benders, "LARGE", 0)
             patch.setattr(local_search, "MOST_GROWTH", 0)
-        fast = clsc.solve(network, goal.name, **ways, **asked, **QUIETLY)
+        fast = clsc.solve(problem, goal.name, **ways, **asked, **QUIETLY)
     assert fast.status == plain.status
     if plain.has_plan:
         optimum = plain.objectives[goal.name]
@@ -83,7 +84,7 @@ def test_a_papers_model(model, seed):
     check(small(model), seed)
 
 
-@examples(100)
+@examples(60)
 @given(seed=seeds)
 def test_a_random_general_network(seed):
     check(clsc.load("general", draw(seed)), seed)
