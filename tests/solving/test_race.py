@@ -9,6 +9,7 @@ from tasks import task_of
 
 import clsc_lib as clsc
 from clsc_lib.benchmarks import ablation, location
+from clsc_lib.models.robust.draws import draw
 from clsc_lib.solving import speed
 from clsc_lib.solving.accelerator import Board, Step
 from clsc_lib.solving.control import Control
@@ -60,6 +61,15 @@ def test_any_engine_gets_rows_that_make_the_relaxation_exact(monkeypatch, solver
         result = clsc.solve(network(), solver=solver, plain=plain, break_ties=False)
         assert result.objectives["cost"] == pytest.approx(tight)
         assert relaxations[0] * tight == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("solver", ["gurobi", "scip"])
+def test_a_load_that_is_only_rounding_opens_no_site(solver):
+    """It pays to leave all demand short, so no plant holds or makes anything."""
+    network = draw(1001).network.select(scenario="medium")
+    result = clsc.solve(network, solver=solver, break_ties=False)
+    assert result.open["plants"] == []
+    assert result.objectives["cost"] == pytest.approx(7.500702)
 
 
 @pytest.mark.parametrize("time_limit", [None, 1e4])

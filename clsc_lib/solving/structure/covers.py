@@ -32,7 +32,8 @@ def covers(form: StandardForm, layout: Layout, row_units: np.ndarray, control: C
     used = summed + capacity
     sides = total[:, rows] @ form.row_upper[rows]
     least, relief = _least(form, layout, row_units, used, control)
-    load = least - SHADE * np.abs(least) - sides
+    # A load of 0 can come out as 1e-13, and would then open a site. So the shade is a share of the largest load.
+    load = least - SHADE * np.abs(least[np.isfinite(least)]).max(initial=1.0) - sides
     useful = np.flatnonzero((load > 0) & (np.diff(capacity.indptr) > 0))
     matrix, load = strongest((capacity + relief)[useful], load[useful])
     most = np.where(is_binary[matrix.indices], np.repeat(load, np.diff(matrix.indptr)), np.inf)
