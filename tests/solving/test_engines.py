@@ -121,7 +121,7 @@ def test_a_failure_is_an_error_with_advice_and_auto_goes_on(monkeypatch):
 
 
 def test_a_status_of_highs_that_is_no_answer_is_an_error(monkeypatch):
-    monkeypatch.setattr(highs, "suited_options", lambda _: {"objective_target": 1e30})
+    monkeypatch.setattr(highs, "suited_options", lambda *_, **__: {"objective_target": 1e30})
     built = clsc.build(example("dynamic"))
     own = clsc.Problem(built.model, maximise={"profit": built.objectives["profit"]})
     with pytest.raises(clsc.SolverError, match="without an answer"):
