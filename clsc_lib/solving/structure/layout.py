@@ -152,8 +152,9 @@ def _ends(network: Network, block: Block, cells: pd.DataFrame) -> tuple[np.ndarr
     ends = np.full((2, len(cells)), NOWHERE)
     if not places:
         return ends[0], ends[1]
-    # Its roles are among its axes, unless each cell names its own role or leg.
-    parts = [(np.ones(len(cells), dtype=bool), [axis for axis in block.axes if axis in first])]
+    # Its roles are among its axes, unless each cell names its own role or leg. A later axis may share a role's name.
+    own_roles = [axis for axis in block.axes if axis in first][: len(places)]
+    parts = [(np.ones(len(cells), dtype=bool), own_roles)]
     if block.cells is not None and "role" in cells:
         parts = [((block.cells["role"] == role).to_numpy(), [role]) for role in roles]
     elif block.cells is not None and "leg" in cells:
