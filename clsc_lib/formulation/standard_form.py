@@ -27,6 +27,11 @@ class StandardForm:
     offset: float = 0.0
     quadratic: sparse.csr_array | None = None
 
+    @property
+    def free(self) -> np.ndarray:
+        """Whether each column's bounds leave it a choice."""
+        return self.lower < self.upper
+
     def value(self, x: np.ndarray) -> float:
         curved = 0.0 if self.quadratic is None else x @ (self.quadratic @ x)
         return float(self.cost @ x + curved + self.offset)

@@ -56,9 +56,8 @@ class AuditedSession(Session):
         control = replace(self.control.within(time_limit), progress=progress)
         with control.hearing_ctrl_c():
             result = self._attempt(asked, break_ties, control, start)
-        # On the way, an engine may have claimed a value that held only within its tolerance.
+        # On the way, an engine may have claimed a value or a bound that held only within its tolerance.
         reached = -math.inf if result.x is None else self.score(result, asked.weights)
-        # Or a bound that held only for capacities that had to be raised later.
         proven = -math.inf if result.bound is None else sign * result.bound
         history = [(at, max(value, reached), min(bound, proven)) for at, value, bound in progress.history]
         return replace(

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..api.networks import build
 from ..api.solving import open_session, read_design
 from ..files.findings import without_input_warnings
 from ..formulation import NetworkProblem
+from ..formulation.patterns import connected_parts
 from ..formulation.plan import Block, blocks
 from ..formulation.standard_form import StandardForm
 from ..network import Network
@@ -119,11 +119,7 @@ def _connected_groups(form: StandardForm, switches: np.ndarray) -> tuple[np.ndar
     """A number for each row and each column, the same for those that are joined other than through a switch."""
     not_switch = np.ones(len(form.cost))
     not_switch[switches] = 0
-    joins = abs(form.matrix) @ sparse.diags_array(not_switch)
-    graph = sparse.block_array([[None, joins], [joins.T, None]]) > 0
-    _, group = connected_components(graph, directed=False)
-    row_count = len(form.row_lower)
-    return group[:row_count], group[row_count:]
+    return connected_parts(form.matrix @ sparse.diags_array(not_switch))
 
 
 def _only_rows(form: StandardForm, rows: np.ndarray) -> StandardForm:

@@ -33,10 +33,23 @@ class Progress:
     history: list[tuple[float, float, float]] = field(default_factory=list)
     started: float = field(default_factory=time.monotonic)
     printed: float = 0.0
+    takes_values: bool = True
+    takes_bounds: bool = True
+
+    @contextmanager
+    def taking(self, values: bool = False, bounds: bool = False) -> Iterator[None]:
+        """While another model stands in for the user's, of whose figures only these are true of theirs."""
+        before = self.takes_values, self.takes_bounds
+        self.takes_values &= values
+        self.takes_bounds &= bounds
+        try:
+            yield
+        finally:
+            self.takes_values, self.takes_bounds = before
 
     def note(self, value: float = math.inf, bound: float = -math.inf) -> None:
-        value = value * self.unit
-        bound = bound * self.unit
+        value = value * self.unit if self.takes_values else math.inf
+        bound = bound * self.unit if self.takes_bounds else -math.inf
         _, best, proven = self.history[-1] if self.history else (0, math.inf, -math.inf)
         if value < best or proven < bound < math.inf:
             self.history.append((time.monotonic() - self.started, min(best, value), max(proven, bound)))
@@ -96,6 +109,10 @@ class Control:
     @property
     def stopped(self) -> bool:
         return self.interrupt.is_set() or self.over.is_set() or self.remaining == 0
+
+    def share(self, share: float, least: float) -> float | None:
+        """Seconds for a step: a share of those that are left. None if the answer must not depend on the clock."""
+        return None if self.repeatable else max(least, share * self.remaining)
 
     def within(self, seconds: float | None) -> Control:
         return self if seconds is None else replace(self, deadline=min(self.deadline, time.monotonic() + seconds))

@@ -63,7 +63,7 @@ def _sites_first(engine: Engine, form: StandardForm, layout: Layout, control: Co
     Not so where a lane's integers have a price, as vehicles do: the engine's cuts on those are worth more.
     """
     on_lane = layout.widened(len(form.cost)).on_lane
-    whole_lanes = form.integer & on_lane & (form.lower < form.upper)
+    whole_lanes = form.integer & on_lane & form.free
     if not whole_lanes.any() or form.cost[whole_lanes].any():
         return Outcome()
     relaxed = replace(form, integer=form.integer & ~on_lane)
@@ -79,7 +79,7 @@ class _Searcher:
     def __init__(self, task: Task, control: Control) -> None:
         self.task = task
         self.best = task.best
-        self.non_zeros = int(np.count_nonzero((task.form.lower < task.form.upper)[task.form.matrix.indices]))
+        self.non_zeros = int(np.count_nonzero(task.form.free[task.form.matrix.indices]))
         self.over = threading.Event()
         self.control = replace(control, over=self.over)
         self.is_timed = not control.repeatable

@@ -76,7 +76,7 @@ def solve_exactly(engine: Engine, form: StandardForm, control: Control, best: Ou
 def _branches(form: StandardForm, x: np.ndarray) -> list[StandardForm]:
     """The form with the integer whose rounding does most harm held below, above and at its nearest whole number."""
     whole = np.round(x)
-    error = np.abs(x - whole) * (form.integer & (form.lower < form.upper))
+    error = np.abs(x - whole) * (form.integer & form.free)
     if not error.any():
         return []
     is_broken = form.breaches(form.rounded(x)) > EXACT

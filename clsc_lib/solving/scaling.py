@@ -107,7 +107,7 @@ class Scaling:
     def objective_unit(self, form: StandardForm, size: float = 0.0) -> float:
         if size > 0:
             return float(unit_for(size, self.band(SIZES)))
-        amounts = self.amounts * self.units * (form.lower < form.upper)
+        amounts = self.amounts * self.units * form.free
         terms = np.abs(form.cost) * amounts
         if form.quadratic is not None:
             products = form.quadratic.tocoo()
@@ -145,7 +145,7 @@ class Scaling:
         if np.abs(form.matrix.data).max(initial=0) < LARGE_ENTRY:
             return finer
         entries = form.matrix.tocoo()
-        sizes = np.abs(entries.data) * (form.lower < form.upper)[entries.col]
+        sizes = np.abs(entries.data) * form.free[entries.col]
         hopeless = entries.row[sizes >= LARGEST_ENTRY]
         if hopeless.size:
             row = hopeless[0]

@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from .accelerator import Accelerator, Task
 from .branch_and_bound import FEW_INTEGERS, solve_by_branching
 from .control import Control
@@ -33,7 +31,7 @@ def solve_faster(
         task = accelerator(task, control)
     form = task.form
     has_searches = engines.name == "highs" and form.quadratic is None
-    if has_searches and np.count_nonzero(form.lower < form.upper) <= SMALL:
+    if has_searches and form.free.sum() <= SMALL:
         found = solve_by_branching(form, task.best, control, FEW_INTEGERS, MOST_NODES)
         plan = repaired(form, found.x, control)
         task = replace(task, best=task.best.merge(replace(plan, bound=found.bound)))

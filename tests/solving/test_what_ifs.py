@@ -1,4 +1,6 @@
-"""Under any cap or what-if, on one thread or two, the accelerators keep the plain solve's optimum."""
+"""Under any cap or what-if, on any engine, with one thread or two, the accelerators keep the plain solve's optimum."""
+
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +11,8 @@ from hypothesis import strategies as st
 from small import small
 
 import clsc_lib as clsc
-from clsc_lib.solving import speed
+from clsc_lib.models.robust import draws
+from clsc_lib.solving import control, speed
 from clsc_lib.solving.decomposition import benders
 from clsc_lib.solving.primal_heuristics import local_search
 
@@ -54,7 +57,7 @@ def what_if(network, usual, random):
     return asked
 
 
-def check(network, seed):
+def check(network, seed, solver="highs"):
     random = np.random.default_rng(seed)
     problem = clsc.build(network)
     goals = network.schema.goals
@@ -68,7 +71,7 @@ def check(network, seed):
         if random.random() < 0.4:  # as on a large network
             patch.setattr(benders, "LARGE", 0)
             patch.setattr(local_search, "MOST_GROWTH", 0)
-        fast = clsc.solve(problem, goal.name, **ways, **asked, **QUIETLY)
+        fast = clsc.solve(problem, goal.name, **ways, **asked, **QUIETLY | {"solver": solver})
     assert fast.status == plain.status
     if plain.has_plan:
         optimum = plain.objectives[goal.name]
@@ -90,10 +93,34 @@ def test_a_random_general_network(seed):
     check(clsc.load("general", draw(seed)), seed)
 
 
-def test_the_history_keeps_no_bound_from_before_a_capacity_was_raised():
-    result = clsc.solve(clsc.load("general", draw(590)), caps={"jobs": 8.8}, **QUIETLY)
-    assert result.objectives["cost"] == pytest.approx(-1769.954417)
-    assert max(bound for _, _, bound in result.history) <= result.objectives["cost"] + 1e-6
+def glass_in_one_scenario(seed):
+    """Prices and penalties vary widely between draws, and in some it pays to open nothing."""
+    network = draws.draw(seed).network
+    return network.select(scenario=network.sets["scenario"][seed % 3])
+
+
+DRAWN = {
+    "general": lambda seed: clsc.load("general", draw(seed)),
+    "green": lambda seed: clsc.generate("green", seed=seed),
+    "robust": glass_in_one_scenario,
+}
+
+
+@pytest.mark.parametrize("solver", ["gurobi", "scip"])
+@pytest.mark.parametrize("model", DRAWN)
+@examples(6)
+@given(seed=seeds)
+def test_the_rows_that_every_engine_gets(model, solver, seed):
+    check(DRAWN[model](seed), seed, solver)
+
+
+def test_progress_shows_no_bound_from_before_a_capacity_was_raised(monkeypatch, capsys):
+    monkeypatch.setattr(control, "PROGRESS_EVERY", 0)
+    result = clsc.solve(clsc.load("general", draw(590)), caps={"jobs": 8.8}, progress=True, **QUIETLY)
+    optimum = pytest.approx(-1769.954417)
+    assert result.objectives["cost"] == optimum
+    shown = re.findall(r"bound (\S*\d)", capsys.readouterr().err)
+    assert max(float(bound.replace(",", "")) for bound in shown) == optimum
 
 
 @examples(6)
@@ -106,3 +133,11 @@ def test_a_generated_general_network(seed):
 @pytest.mark.parametrize("seed", range(1000))
 def test_many_more_general_networks(seed):
     check(clsc.load("general", draw(seed)), seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("solver", ["highs", "gurobi", "scip"])
+@pytest.mark.parametrize("model", DRAWN)
+@pytest.mark.parametrize("seed", range(1000, 1060))
+def test_many_more_on_every_engine(model, solver, seed):
+    check(DRAWN[model](seed), seed, solver)

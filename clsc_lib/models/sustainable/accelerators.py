@@ -51,15 +51,6 @@ def _loads(network: Network) -> dict[str, np.ndarray]:
 
 def _vehicle_room(network: Network) -> dict[str, np.ndarray]:
     """What each vehicle can carry on each lane of each leg: (from, to, scenario, vehicle)."""
-    holds = {}
-    for leg, (sent, taken) in _ends(network).items():
-        most = np.minimum(sent.max(axis=1)[:, None], taken.max(axis=1))
-        holds[leg] = np.minimum(most[..., None], network.array("vehicles", "capacity"))
-    return holds
-
-
-def _ends(network: Network) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """The most that each leg's senders can send on it and its receivers take, by (site, technology, scenario)."""
     data = network.array
     loads = _loads(network)
     room = {role: data(role, "capacity").reshape(len(network.sets[role]), -1, 1) for role in ("suppliers", *CANDIDATES)}
@@ -68,6 +59,7 @@ def _ends(network: Network) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     intake = output / (1 - data("technologies", "waste"))[:, None]
     demand = data("demand", "demand")[:, None]
     shares = return_shares(network)
+    # The most that each leg's senders can send on it and its receivers take, by (site, technology, scenario).
     ends = {
         "supply": (room["suppliers"], intake),
         "shipment": (output, room["distribution"]),
@@ -81,10 +73,12 @@ def _ends(network: Network) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         "salvage": (network.settings["salvage_share"] * room["disposal"], np.full_like(room["suppliers"], np.inf)),
     }
     totals = loads | {"supply": loads["shipment"] / (1 - data("technologies", "waste").max())}
-    return {
-        leg: (np.minimum(source, totals[leg]), np.minimum(target, totals[leg]))
-        for leg, (source, target) in ends.items()
-    }
+    holds = {}
+    for leg, (sent, taken) in ends.items():
+        on_lane = np.minimum(sent.max(axis=1)[:, None], taken.max(axis=1))
+        most = np.minimum(on_lane, totals[leg])
+        holds[leg] = np.minimum(most[..., None], data("vehicles", "capacity"))
+    return holds
 
 
 def smaller_vehicles(problem: NetworkProblem, holds: dict[str, np.ndarray]) -> Accelerator:

@@ -9,9 +9,9 @@ from itertools import islice
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ...formulation import NetworkProblem
+from ...formulation.patterns import connected_parts, marks
 from ...formulation.plan import blocks
 from ...formulation.standard_form import StandardForm
 from ..accelerator import Cuts
@@ -67,10 +67,10 @@ class Aggregation:
         self, matrix: sparse.csr_array, sense: np.ndarray | int
     ) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
         """The matrix that sums the rows of each rule, the rule of each row, and whether all products share that row."""
-        # Rows that now hold the same columns are one rule for different labels, and are summed. A random weight for
-        # each column tells them apart. Rows of binaries alone, such as covers, lose nothing by this and stay.
-        pattern = (matrix @ self.spread != 0).astype(np.int64)
-        mark = 4 * (pattern @ np.random.default_rng(0).integers(1, 2**40, len(self.kept))) + sense
+        # Rows that now hold the same columns are one rule for different labels, and are summed.
+        # Rows of binaries alone, such as covers, lose nothing by this and stay.
+        pattern = 1.0 * (matrix @ self.spread != 0)
+        mark = marks(pattern) + sense
         has_flow = pattern @ self.is_aggregated[self.kept] > 0
         mark = np.where(has_flow, mark, -1 - np.arange(len(mark)))
         _, rule, rows = np.unique(mark, return_inverse=True, return_counts=True)
@@ -115,8 +115,6 @@ class Aggregation:
 
     def _networks(self, form: StandardForm) -> np.ndarray:
         """For each aggregated column, a number that it shares with all that rows join it to. FIRST for the others."""
-        flows = form.matrix[:, self.is_aggregated]
-        _, labels = connected_components(sparse.block_array([[None, flows.T], [flows, None]]))
         owner = np.full(len(form.cost), FIRST)
-        owner[self.is_aggregated] = labels[: flows.shape[1]]
+        owner[self.is_aggregated] = connected_parts(form.matrix[:, self.is_aggregated])[1]
         return owner

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -30,6 +31,8 @@ NEAR_NODES = 50  # of the master for each of those
 ROUNDS_A_PLAN = 4
 STEP = 0.5  # of `in_out`
 ROOM = 0.3  # how far it starts from the best plan, towards the roomiest design
+# The relaxation or a master is of little use unless there is time left to price a design.
+LONGEST_SHARE = 0.5
 LEAST_SECONDS = 0.5
 HARD_MASTERS = 2  # after which a smaller model is left to the engine and the next search
 # Of a master, until it has no new design within them.
@@ -38,12 +41,9 @@ MOST_NODES = 100_000
 
 
 def by_scenario(task: Task, board: Board, control: Control) -> Iterator[Step]:
-    is_large = _is_large(task)
     cuts = for_engine(task)
-    for found, hard_masters in decomposed(task, board, control):
+    for found in decomposed(task, board, control, math.inf if _is_large(task) else HARD_MASTERS):
         yield Step(found, leads=True, cuts=cuts)
-        if hard_masters >= HARD_MASTERS and not is_large:
-            return
 
 
 def by_scenario_if_large(task: Task, board: Board, control: Control) -> Iterator[Step]:
@@ -53,11 +53,11 @@ def by_scenario_if_large(task: Task, board: Board, control: Control) -> Iterator
 
 
 def _is_large(task: Task) -> bool:
-    return int(np.count_nonzero(task.form.lower < task.form.upper)) > LARGE
+    return int(task.form.free.sum()) > LARGE
 
 
-def decomposed(task: Task, board: Board, control: Control) -> Iterator[tuple[Outcome, int]]:
-    """Plans and bounds as they are found, and how many masters have run out of nodes. Nothing if it does not apply."""
+def decomposed(task: Task, board: Board, control: Control, hard_masters: float = math.inf) -> Iterator[Outcome]:
+    """Plans and bounds as they are found, until so many masters have run out of nodes. Nothing if it does not apply."""
     form = task.form
     owner = scenario_of_columns(form, task.layout)
     if np.any(form.lower > form.upper) or not np.any((owner != FIRST) & (form.upper > 0)):
@@ -66,16 +66,14 @@ def decomposed(task: Task, board: Board, control: Control) -> Iterator[tuple[Out
     soft = stages.joint & np.isin(stages.rows, task.added_rows)
     if soft.sum() > MOST_ADDED_ROWS:
         return
-    yield Outcome(), 0
+    yield Outcome()
     recourse = task.memory.recourse
     if recourse is None or not recourse.moved_to(stages):
         recourse = Recourse(stages, soft)
     task.memory.recourse = None  # until it is known that no LP of it was left running
     with suppress(UnsolvedError):
-        search = _Search(recourse, task, board, control)
         try:
-            for found in search.steps():
-                yield found, search.hard_masters
+            yield from _Search(recourse, task, board, control).steps(hard_masters)
         finally:
             if not any(scenario.lp.overran for scenario in recourse.scenarios):
                 task.memory.recourse = recourse
@@ -93,7 +91,7 @@ class _Search:
         self.integers = np.flatnonzero(self.stages.first.integer)  # in a master
         self.site = task.layout.widened(len(task.form.cost)).tail[self.stages.integers]
         self.tried: dict[bytes, float] = {}  # each design, and the gap to which it was priced
-        self.hard_masters = 0
+        self.has_many_sites = self.stages.first.free[self.integers].sum() > FEW_INTEGERS
 
     @property
     def gap(self) -> float:
@@ -101,35 +99,45 @@ class _Search:
         best = self.board.best
         return max(self.control.gap / 4, min(relative_gap(best.value, best.bound) / 4, 0.003))
 
-    def steps(self) -> Iterator[Outcome]:
-        first = self.stages.first
-        roomiest = _roomiest(self.stages, self.control)
+    @cached_property
+    def roomiest(self) -> np.ndarray | None:
+        """The design that opens most capacity: the likeliest to have a plan."""
+        stages = self.stages
+        form = stages.whole
+        first = stages.first
+        sense = np.isfinite(form.row_upper) * 1.0 - np.isfinite(form.row_lower)
+        sense[stages.rows] = 0
+        room = (sense @ form.matrix)[stages.columns] * first.integer
+        alone = replace(first.part(~stages.joint), cost=room, offset=0.0)
+        found = highs.run(alone, self.control.aside(gap=1e-4))
+        return None if found.x is None else np.round(found.x[first.integer])
+
+    def steps(self, hard_masters: float) -> Iterator[Outcome]:
         for plan in self.board.best.x, self.neighbour:
             if plan is not None:
                 yield from self._priced(plan[self.stages.integers])
-        if self.board.best.x is None and roomiest is not None:
-            yield from self._priced(roomiest)
+        if self.board.best.x is None and self.roomiest is not None:
+            yield from self._priced(self.roomiest)
         if not self.tried:
             return
-        has_many_sites = int(np.count_nonzero((first.lower < first.upper)[self.integers])) > FEW_INTEGERS
-        relax = has_many_sites
+        needs_relaxation = self.has_many_sites  # which waits for a first plan
         nodes = FIRST_NODES
         while not self.control.stopped:
-            if relax and self.board.best.x is not None and roomiest is not None:
-                relax = False
-                yield from self._relaxed_rounds((1 - ROOM) * self._best_design() + ROOM * roomiest)
+            if needs_relaxation and self.board.best.x is not None and self.roomiest is not None:
+                needs_relaxation = False
+                yield from self._relaxed_rounds((1 - ROOM) * self._best_design() + ROOM * self.roomiest)
             gap = self.gap
             chosen = _solve_master(self.recourse.master(), self.control, gap, nodes)
             if chosen.unbounded:
                 raise UnsolvedError
-            self.hard_masters += not chosen.settled(gap)
+            hard_masters -= not chosen.settled(gap)
             yield Outcome(bound=chosen.bound)
-            if chosen.x is None:
+            if chosen.x is None or not hard_masters:
                 return
             design = chosen.x[self.integers]
             if self._is_new(design):
                 yield from self._priced(design)
-                if has_many_sites and self.board.best.x is not None:
+                if self.has_many_sites and self.board.best.x is not None:
                     yield from self._among(design + self._best_design(), MOST_NEAR)
             elif chosen.settled(gap) or nodes > MOST_NODES:
                 return
@@ -165,7 +173,7 @@ class _Search:
             return self.recourse.solve(design, math.inf, 1e-3, self.control).x is not None
 
         bounds: list[float] = []
-        due = self.control.within(_share_of_time(self.control))
+        due = self.control.within(self.control.share(LONGEST_SHARE, LEAST_SECONDS))
         for found in islice(in_out(self.recourse, inside, STEP, separate, self.control), RELAXED_ROUNDS):
             if found.x is None:
                 return
@@ -176,23 +184,6 @@ class _Search:
                 return
             if len(bounds) % ROUNDS_A_PLAN == 0:
                 yield from self._among(found.x[self.integers], 1)
-
-
-def _share_of_time(control: Control) -> float | None:
-    """For the relaxation or a master, which are of little use unless there is time left to price a design."""
-    return None if control.repeatable else max(LEAST_SECONDS, control.remaining / 2)
-
-
-def _roomiest(stages: Stages, control: Control) -> np.ndarray | None:
-    """The design that opens most capacity: the likeliest to have a plan."""
-    form = stages.whole
-    first = stages.first
-    sense = np.isfinite(form.row_upper) * 1.0 - np.isfinite(form.row_lower)
-    sense[stages.rows] = 0
-    room = (sense @ form.matrix)[stages.columns] * first.integer
-    alone = replace(first.part(~stages.joint), cost=room, offset=0.0)
-    found = highs.run(alone, control.aside(gap=1e-4))
-    return None if found.x is None else np.round(found.x[first.integer])
 
 
 def in_out(
@@ -215,8 +206,7 @@ def in_out(
 
 
 def _solve_master(master: StandardForm, control: Control, gap: float, nodes: int, **options: Any) -> Outcome:
-    control = control.aside(_share_of_time(control), gap)
-    if 0 < np.count_nonzero(master.integer & (master.lower < master.upper)) <= FEW_INTEGERS:
+    control = control.aside(control.share(LONGEST_SHARE, LEAST_SECONDS), gap)
+    if 0 < np.count_nonzero(master.integer & master.free) <= FEW_INTEGERS:
         return solve_by_branching(master, Outcome(), control, FEW_INTEGERS, 5 * nodes)
-    options |= {"mip_allow_restart": False, "mip_pscost_minreliable": 1}
-    return highs.run(master, control, mip_max_nodes=nodes, **options)
+    return highs.run(master, control, mip_max_nodes=nodes, **highs.ONE_OF_MANY, **options)

@@ -20,6 +20,8 @@ from ..outcome import INFEASIBLE, Outcome
 NO_HEURISTICS: dict[str, Any] = {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
+# On a small MILP that is one of many, restarts and strong branching cost more than they save.
+ONE_OF_MANY: dict[str, Any] = {"mip_allow_restart": False, "mip_pscost_minreliable": 1}
 _STATUS = highspy.HighsModelStatus
 _FEW_COLUMNS = 200
 _LONG_LP = 5000  # non-zeros from which an LP may run long enough to need Ctrl-C

@@ -43,7 +43,7 @@ def run(engine: str, form: StandardForm, control: Control, start: np.ndarray | N
         offered = math.inf
         try:
             _send(requests, sys.path)
-            _send(requests, (engine, form, start, settings, options))
+            _send(requests, (engine, form, start, settings, options, control.exchange is not None))
             pickle.load(answers)  # the time that it took to start is not the engine's to spend again
             _send(requests, control.remaining)
             message = pickle.load(answers)
@@ -51,7 +51,8 @@ def run(engine: str, form: StandardForm, control: Control, start: np.ndarray | N
                 if isinstance(message, str):
                     sys.stderr.write(message)
                 elif isinstance(message, int):  # its count of nodes: it waits for a plan, or for none
-                    offer = Outcome() if control.exchange is None else control.exchange(seen, message)
+                    assert control.exchange is not None
+                    offer = control.exchange(seen, message)
                     _send(requests, offer if offer.value < offered else Outcome())
                     offered = min(offered, offer.value)
                 else:
@@ -109,7 +110,7 @@ def serve() -> None:
     requests = sys.stdin.buffer
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever an engine prints must not get among the answers
-    engine, form, start, settings, options = pickle.load(requests)
+    engine, form, start, settings, options, has_exchange = pickle.load(requests)
     solve = import_module(f"{__package__}.{engine}").run
     _send(answers, None)
     seconds = pickle.load(requests)
@@ -126,7 +127,7 @@ def serve() -> None:
         _send(answers, nodes)
         return offers.get()
 
-    control = Control(**settings, exchange=exchange).within(seconds)
+    control = Control(**settings, exchange=exchange if has_exchange else None).within(seconds)
     threading.Thread(target=listen, daemon=True).start()
     sys.stderr = _Relay(answers)  # type: ignore[assignment]
     try:

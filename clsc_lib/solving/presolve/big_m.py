@@ -105,19 +105,24 @@ class Capacities:
         """Solve with the capacities cut. Where a load is `in_doubt`, the plan then shows how much could be of use."""
         huge = in_doubt & (self.capacity > HARMLESS * self.load)
         most = np.where(in_doubt & ~huge, np.inf, self.margin)
-        found = solve(self.cut(form, most), start)
-        if not huge.any() or found.unbounded:
+        if not huge.any():
+            return solve(self.cut(form, most), start)
+        with control.progress.taking(values=True):  # a bound may hold only for the cut capacities
+            found = solve(self.cut(form, most), start)
+        if found.unbounded:
             return found
         ceilings = self.ceilings(huge)
         whole = self.cut(form, np.where(huge & ~self.is_ceiling, np.inf, most))
-        if found.infeasible and ceilings.rows.size and solve(ceilings.lifted(whole).aimless(), None).infeasible:
-            return found
+        with control.progress.taking():
+            if found.infeasible and ceilings.rows.size and solve(ceilings.lifted(whole).aimless(), None).infeasible:
+                return found
         unit = (abs(form.matrix) @ sparse.diags_array(scaling.amounts * scaling.units * ~form.integer)).max(axis=1)
         unit = unit.toarray().ravel()[self.rows]
         unit[unit == 0] = 1
         while found.infeasible and np.any(most[huge] < self.reach[huge]):
             most[huge] = GROWTH * np.maximum(most[huge], unit[huge] / GROWTH)
-            found = solve(self.cut(form, most), None)
+            with control.progress.taking(values=True):
+                found = solve(self.cut(form, most), None)
         if np.all(most[huge] >= self.capacity[huge]) or found.unbounded:
             return found
         needed = np.full(huge.sum(), np.inf)

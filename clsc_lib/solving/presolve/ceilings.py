@@ -55,11 +55,13 @@ class Ceilings:
             lifted = self.lifted(node)
             ray = improving_ray(lifted, scaling, control) if bound == -math.inf else None
             if ray is None:
-                found = solve(lifted, best.x)
+                with control.progress.taking():  # its points may pass a ceiling, and its bound is one node's
+                    found = solve(lifted, best.x)
                 bound = max(bound, found.bound)
                 switch = None if found.x is None else self._needed(node, found.x, found.x > 0.5)
                 if switch is None and not found.unbounded:
                     best = best.merge(replace(found, bound=-math.inf))
+                    control.progress.note(best.value / control.progress.unit)
             else:
                 switch = self._needed(node, ray, node.lower > 0.5)
                 if switch is None:
@@ -78,15 +80,16 @@ class Ceilings:
         """A binary that is not on, although x passes its row."""
         matrix = node.matrix[self.rows]
         excess = (matrix @ x) / np.maximum(abs(matrix) @ np.abs(x), np.finfo(float).tiny)
-        is_free = node.lower[self.columns] < node.upper[self.columns]
+        is_free = node.free[self.columns]
         is_passed = (excess > DUST) & is_free & ~np.isin(self.rows, self.rows[is_on[self.columns]])
         if not is_passed.any():
             return None
         return int(np.bincount(self.columns[is_passed]).argmax())
 
     def _any_plan(self, node: StandardForm, solve: Solve, scaling: Scaling, control: Control) -> Outcome:
-        found = solve(node.aimless(), None)
-        return found if found.x is not None else self.search(node.aimless(), Outcome(), solve, scaling, control)
+        with control.progress.taking():
+            found = solve(node.aimless(), None)
+            return found if found.x is not None else self.search(node.aimless(), Outcome(), solve, scaling, control)
 
 
 def improving_ray(form: StandardForm, scaling: Scaling, control: Control) -> np.ndarray | None:

@@ -80,7 +80,7 @@ class _LocalSearch:
             yield from self._offer(completed(guide.form, guide.design(self.task.neighbour), guide.layout, control))
         neighbourhoods = Neighbourhoods(guide.form, guide.pool, lp.broken, guide.layout, relaxed)
         if lp.growth > most_growth:
-            for found, _ in benders.decomposed(self.task, self.board, control):
+            for found in benders.decomposed(self.task, self.board, control):
                 yield Step(found, leads=neighbourhoods.stalls < self.leading_stalls)
                 if found.x is not None:
                     yield from islice(self._improved(neighbourhoods), PARTS_A_DESIGN)

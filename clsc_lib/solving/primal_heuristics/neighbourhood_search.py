@@ -75,7 +75,7 @@ class Neighbourhoods:
         free = self._freed(best.x, region)
         options = {"mip_max_nodes": self.effort // 10, "random_seed": int(self.random.integers(2**30))}
         form = form.with_rows(*self._cuts(best.x, free, region))
-        seconds = None if control.repeatable else max(LEAST_SECONDS, LONGEST_SHARE * control.remaining)
+        seconds = control.share(LONGEST_SHARE, LEAST_SECONDS)
         found = solve_part(form, best.x, free, control.aside(seconds, GAP), start=True, **options)
         growth = 1.25 if found.effort < self.effort and found.settled(GAP) else 0.8
         move.size = min(max(move.size * growth, 2), move.eligible.sum())

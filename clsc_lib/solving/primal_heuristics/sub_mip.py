@@ -12,9 +12,6 @@ from ..control import Control
 from ..engines import highs
 from ..outcome import Outcome
 
-# Parts are many and small, and these steps of HiGHS cost more on them than they save.
-BRISK: dict[str, Any] = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 1}
-
 
 def holding(form: StandardForm, x: np.ndarray, free: np.ndarray) -> StandardForm:
     return replace(form, lower=np.where(free, form.lower, x), upper=np.where(free, form.upper, x))
@@ -26,7 +23,9 @@ def solve_part(
     """Solve for the `free` columns, with the others held as in x. The bound holds for this part alone."""
     held = holding(form, x, free)
     small, columns = held.reduced()
-    options |= BRISK | highs.NO_HEURISTICS if start else BRISK
+    options |= highs.ONE_OF_MANY | {"mip_detect_symmetry": False}
+    if start:
+        options |= highs.NO_HEURISTICS
     found = highs.run(small, control, x[columns] if start else None, **options)
     if found.x is None:
         return found

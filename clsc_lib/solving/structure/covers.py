@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from ...formulation.patterns import connected_parts, marks
 from ...formulation.standard_form import StandardForm
 from ..control import Control
 from ..engines.highs import Lp
@@ -44,7 +44,7 @@ def covers(form: StandardForm, layout: Layout, row_units: np.ndarray, control: C
 def strongest(matrix: sparse.csr_array, sides: np.ndarray) -> Rows:
     """Of rows with the same terms, such as one for each scenario, that with the greatest side says all."""
     greatest_first = np.argsort(-sides, kind="stable")
-    _, first = np.unique(_marks(matrix)[greatest_first], return_index=True)
+    _, first = np.unique(marks(matrix)[greatest_first], return_index=True)
     kept = np.sort(greatest_first[first])
     return matrix[kept], sides[kept]
 
@@ -65,9 +65,9 @@ def _least(
     kinds = sparse.csr_array((np.ones(len(form.cost)), (np.arange(len(form.cost)), layout.kind + 1)))
     pattern = sparse.hstack([(1.0 * (entries[rows] > 0)) @ kinds, (1.0 * (entries[rows] < 0)) @ kinds], format="csr")
     sense = 2 * np.isinf(form.row_lower[rows]) + np.isinf(form.row_upper[rows])
-    total = _sums(_marks(1.0 * (pattern > 0)) + sense, rows, row_units, len(form.row_upper))
+    total = _sums(marks(1.0 * (pattern > 0)) + sense, rows, row_units, len(form.row_upper))
     matrix = sparse.vstack([total @ form.matrix, used], format="csc")
-    _, one, merged = np.unique(_marks(matrix.T) + is_shortage, return_index=True, return_inverse=True)
+    _, one, merged = np.unique(marks(matrix.T) + is_shortage, return_index=True, return_inverse=True)
     count = total.shape[0]
     small = StandardForm(
         matrix=sparse.csr_array(matrix[:, one][:count]),
@@ -83,9 +83,8 @@ def _least(
     relief = np.zeros((used.shape[0], len(one)))
     sums = used[:, one]
     # Parts that no row joins, such as scenarios, are solved together: in each turn, one sum of each part.
-    _, part = connected_components(sparse.block_array([[None, matrix[:, one].T], [matrix[:, one], None]]))
-    part_of_column = part[: len(one)]
-    part_of_sum = part[len(one) + count :]
+    part_of_row, part_of_column = connected_parts(matrix[:, one])
+    part_of_sum = part_of_row[count:]
     turns = pd.Series(part_of_sum).groupby(part_of_sum).cumcount().to_numpy()
     for turn in np.unique(turns):
         if control.stopped:
@@ -106,10 +105,3 @@ def _sums(labels: np.ndarray, rows: np.ndarray, units: np.ndarray, count: int) -
     largest = np.zeros(group.max(initial=-1) + 1)
     np.maximum.at(largest, group, units[rows])
     return sparse.csr_array((units[rows] / largest[group], (group, rows)), (len(largest), count))
-
-
-def _marks(matrix: sparse.csr_array) -> np.ndarray:
-    """A number that equal rows share, and others almost surely not: their product with a fixed random vector."""
-    matrix = sparse.csr_array(matrix)
-    matrix.sort_indices()
-    return matrix @ np.random.default_rng(0).uniform(1, 2, matrix.shape[1])
