@@ -57,3 +57,17 @@ def test_a_point_with_no_plan_of_its_own_takes_its_neighbours_plan_and_bound(mon
     assert run["cost"] == pytest.approx(tighter, rel=3e-6)
     assert run["gap"] == pytest.approx(1 - looser / tighter, abs=1e-5)
     assert len(front) == 3
+
+
+def test_an_unproven_point_keeps_its_own_plan_if_that_passes_the_cap_by_a_tolerance(monkeypatch, network, proven):
+    optimise = AuditedSession.optimise
+
+    def on_the_edge(session, weights, caps, **options):
+        result = optimise(session, weights, caps, **options)
+        if not caps:
+            return result
+        return replace(result, status="feasible", objectives={**result.objectives, "co2": caps["co2"] * (1 + 1e-8)})
+
+    monkeypatch.setattr(AuditedSession, "optimise", on_the_edge)
+    runs = clsc.pareto(network, **OPTIONS).tables["runs"]
+    assert runs["cost"].tolist() == pytest.approx(proven["cost"].tolist(), rel=3e-6)
