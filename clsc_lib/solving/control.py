@@ -94,6 +94,7 @@ class Control:
     over: threading.Event = field(default_factory=threading.Event)  # set when another has done the job
     # HiGHS calls this now and then with what it has and its count of nodes, and gets the best that is known.
     exchange: Callable[[Outcome, int], Outcome] | None = None
+    is_given_plans: bool = False  # the search behind `exchange` has found one, and can be left to find better ones
     meter: Meter = field(default_factory=Meter)
     is_safeguard: bool = False  # the deadline is ours, and the user set none
 
@@ -110,7 +111,7 @@ class Control:
     def stopped(self) -> bool:
         return self.interrupt.is_set() or self.over.is_set() or self.remaining == 0
 
-    def share(self, share: float, least: float) -> float | None:
+    def share(self, share: float, least: float = 0.0) -> float | None:
         """Seconds for a step: a share of those that are left. None if the answer must not depend on the clock."""
         return None if self.repeatable else max(least, share * self.remaining)
 
@@ -120,7 +121,7 @@ class Control:
     def aside(self, seconds: float | None = None, gap: float | None = None) -> Control:
         """For a subproblem, whose values and bounds say nothing of the whole and so are not reported."""
         gap = self.gap if gap is None else gap
-        return replace(self.within(seconds), gap=gap, progress=Progress(), exchange=None)
+        return replace(self.within(seconds), gap=gap, progress=Progress(), exchange=None, is_given_plans=False)
 
     def overtime(self, seconds: float) -> Control:
         """For work that must follow a solve: at least so many seconds, or after Ctrl-C a moment."""

@@ -24,7 +24,6 @@ from .control import Control, Meter, Progress
 from .cuts import for_engine
 from .outcome import Outcome
 from .repair import EXACT, Engine, repaired, solve_exactly
-from .structure.layout import Layout
 
 ITERATIONS_A_NODE = 10  # few, so that the engine seldom waits
 NODES_A_CALL = 5  # a round of cuts counts no nodes
@@ -43,13 +42,11 @@ def race(engine: Engine, task: Task, control: Control) -> Outcome:
                 )
             return searcher.best
         form = task.form.with_rows(*cuts)
-        threads = control.threads and max(control.threads - 1, 1)  # one is the searches'
-        sharing = replace(searcher.control, exchange=searcher.exchange, threads=threads)
         if searcher.is_timed:
-            relaxed = _sites_first(engine, form, task.layout, sharing, searcher.best)
+            relaxed = _sites_first(engine, form, task, searcher.sharing(), searcher.best)
             if not relaxed.infeasible:  # the engine proves that with all its care
                 searcher.exchange(relaxed, 0)
-        found = solve_exactly(engine, form, sharing, searcher.best)
+        found = solve_exactly(engine, form, searcher.sharing(), searcher.best)
         if searcher.is_timed or not searcher.over.is_set():
             searcher.best = found.merge(searcher.best)
     finally:
@@ -57,14 +54,14 @@ def race(engine: Engine, task: Task, control: Control) -> Outcome:
     return searcher.best
 
 
-def _sites_first(engine: Engine, form: StandardForm, layout: Layout, control: Control, best: Outcome) -> Outcome:
+def _sites_first(engine: Engine, form: StandardForm, task: Task, control: Control, best: Outcome) -> Outcome:
     """Where each customer chooses one lane, branching on the sites alone raises the bound far sooner.
 
-    Not so where a lane's integers have a price, as vehicles do: the engine's cuts on those are worth more.
+    Not so where a lane's integers are at stake, as vehicles are: the engine's cuts on those are worth more.
     """
-    on_lane = layout.widened(len(form.cost)).on_lane
+    on_lane = task.layout.widened(len(form.cost)).on_lane
     whole_lanes = form.integer & on_lane & form.free
-    if not whole_lanes.any() or form.cost[whole_lanes].any():
+    if not whole_lanes.any() or form.cost[whole_lanes].any() or form.matrix[task.added_rows][:, whole_lanes].nnz:
         return Outcome()
     relaxed = replace(form, integer=form.integer & ~on_lane)
     limited = replace(control.within(SITES_SHARE * control.remaining), gap=max(control.gap, SITES_GAP))
@@ -109,6 +106,10 @@ class _Searcher:
         self.last_turn = time.monotonic()
         self.head_start = self.work
         return cuts or for_engine(self.task)
+
+    def sharing(self) -> Control:
+        threads = self.control.threads and max(self.control.threads - 1, 1)  # one is the searches'
+        return replace(self.control, threads=threads, exchange=self.exchange, is_given_plans=self.best.x is not None)
 
     def exchange(self, news: Outcome, nodes: int) -> Outcome:
         """The engine tells what it has, waits while it is the searches' turn, and learns what they have."""

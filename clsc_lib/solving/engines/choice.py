@@ -75,7 +75,7 @@ class Engines:
             control = replace(control, exchange=partial(_exchange, control.exchange, form, columns))
         options = {}
         if self.name == "highs" and not control.plain:
-            options = highs.suited_options(small, is_given_plans=control.exchange is not None and start is not None)
+            options = highs.suited_options(small, is_given_plans=control.is_given_plans)
         if small.matrix.nnz >= LARGE[self.name]:
             found = process.run(self.name, small, control, start, **options)
         elif self.name == "scip" and len(columns):

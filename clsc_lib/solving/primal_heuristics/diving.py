@@ -15,6 +15,7 @@ from ..structure.layout import Layout
 from .sub_mip import solve_part
 
 RESCUE_NODES = 200  # for the engine, where rounding is stuck
+SITES_SHARE = 0.5  # of the time, after which the sites that are still split are rounded in haste
 
 
 class Pace(NamedTuple):
@@ -24,7 +25,6 @@ class Pace(NamedTuple):
 
 
 HASTY = Pace(share=0.5, rounds=0, up=0.0)  # rounding up seldom gets stuck, but opens too much
-BRISK = Pace(share=0.5, rounds=0, up=0.5)
 CAREFUL = Pace(share=0.35, rounds=1, up=0.5)
 
 
@@ -34,7 +34,10 @@ def dive(lp: PricedLp, x: np.ndarray, layout: Layout, control: Control, pace: Pa
     sites = form.integer & layout.at_site
     unused = np.flatnonzero(sites & layout.touching(layout.idle(form.integer, x)) & (form.lower == 0))
     lp.hold(unused, np.zeros(len(unused)))
-    x = _rounded(lp, x, sites, layout, control, pace)
+    due = control.within(control.share(SITES_SHARE))
+    x = _rounded(lp, x, sites, layout, due, pace)
+    if due.stopped:
+        x = _rounded(lp, x, sites, layout, control, HASTY)
     lp.release()
     return completed(lp.own, x, layout, control, pace.share)
 
@@ -86,9 +89,10 @@ def _rounded(
         for chosen, values in [*tries, (batch[:1], other)]:
             lp.hold(chosen, values[chosen])
             found = lp.solve(control, rounds, widen=values is other)
+            if found.x is None:
+                lp.release(chosen)
             if not found.infeasible:
                 break
-            lp.release(chosen)
         if found.x is None:
             break
         x = found.x

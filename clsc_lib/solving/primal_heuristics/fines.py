@@ -15,7 +15,7 @@ from ...formulation.standard_form import TOLERANCE, StandardForm
 from ..structure.links import implied_bounds
 
 DEAREST = 1e7
-LEAST_SHARE = 0.1  # of the objective: the least that a whole side's breach costs
+LEAST_SHARE = 1.0  # of the objective: the least that a whole side's breach costs
 RAISE = 1.5
 
 

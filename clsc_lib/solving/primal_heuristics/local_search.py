@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -16,13 +15,12 @@ from ..control import Control
 from ..cuts import for_engine
 from ..decomposition import benders
 from ..outcome import Outcome
-from .diving import BRISK, CAREFUL, HASTY, completed, dive
+from .diving import CAREFUL, HASTY, completed, dive
 from .guide import Guide
 from .neighbourhood_search import Neighbourhoods
 
 LARGE = 40_000  # columns from which the engine takes many seconds to begin
 OVERTIME = 5.0  # seconds past the limit, rather than end without a plan or a bound
-HURRY = 10  # times as long as the first plan took. With less time left, a careful dive may not end, so try a brisk one
 RELAXATION_SHARE = 0.3  # of the time
 MOST_GROWTH = 2.0  # of a large relaxation's lanes. Beyond it few sites serve all, and decomposition is far faster
 PARTS_A_DESIGN = 4  # of the neighbourhood search, after each design that the decomposition tries
@@ -51,20 +49,17 @@ class _LocalSearch:
     def steps(self) -> Iterator[Step]:
         guide = self.guide
         control = self.control
-        began = time.monotonic()
         lp = guide.relaxation()
         first = lp.solve(self.hurried, rounds=1)
         if first.x is None:
             return
         if self.board.best.x is None:
             yield from self._offer(dive(lp, first.x, guide.layout, self.late, HASTY))
-        if not control.repeatable and control.remaining < HURRY * (time.monotonic() - began):
-            yield from self._offer(dive(lp, first.x, guide.layout, control, BRISK))
 
         can_decompose = len(guide.columns) > benders.LARGE and guide.aggregation is None and not guide.has_whole_lanes
         most_growth = MOST_GROWTH if can_decompose else math.inf
         lp.take_cuts(self.task.memory.broken)
-        root = lp.solve(control.within(RELAXATION_SHARE * control.remaining), most_growth=most_growth)
+        root = lp.solve(control.within(control.share(RELAXATION_SHARE)), most_growth=most_growth)
         relaxed = first.x if root.x is None else root.x
         self.task.memory.broken = lp.broken
         cuts = for_engine(self.task, guide.in_pool(lp.broken))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,7 @@ GAP = 1e-5  # of a part
 LONGEST_SHARE = 0.1  # of the time that is left
 LEAST_SECONDS = 2.0
 LANES = 4  # the nearest for each site, and one more at each stall
+FIRST_WHOLE_LANES = 2  # with integers on them, parts are much harder. One more after every second part that fails
 PATIENCE = 2.0  # times that each site is freed in vain, before the parts grow
 
 
@@ -31,6 +33,7 @@ class Move:
 
     eligible: np.ndarray  # of one role, or of all
     is_scattered: bool
+    lanes: float
     size: float = FIRST_SITES
     wait: float = 0.0  # the move that has least goes next
     fruitless: float = 0.0  # times that it has freed each of its sites since it last gained
@@ -58,7 +61,8 @@ class Neighbourhoods:
 
     def restart(self, relaxed: np.ndarray) -> None:
         self.relaxed = relaxed
-        self.moves = [Move(eligible, is_scattered) for is_scattered in (False, True) for eligible in self.groups]
+        lanes = FIRST_WHOLE_LANES if self.integer[self.layout.on_lane].any() else math.inf
+        self.moves = [Move(group, is_scattered, lanes) for is_scattered in (False, True) for group in self.groups]
         self.visits = np.zeros(len(self.layout.role))
         self.effort = FIRST_EFFORT
         self.fruitless = 0.0  # times that each site was freed since the last gain
@@ -72,7 +76,7 @@ class Neighbourhoods:
         assert best.x is not None
         move = min(self.moves, key=lambda move: move.wait)
         region = self._region(move, best.x)
-        free = self._freed(best.x, region)
+        free = self._freed(best.x, region, int(min(move.lanes, LANES + self.stalls)))
         options = {"mip_max_nodes": self.effort // 10, "random_seed": int(self.random.integers(2**30))}
         form = form.with_rows(*self._cuts(best.x, free, region))
         seconds = control.share(LONGEST_SHARE, LEAST_SECONDS)
@@ -84,6 +88,7 @@ class Neighbourhoods:
             move.fruitless = 0
         else:
             move.fruitless += region.sum() / move.eligible.sum()
+            move.lanes += 0.5
         move.wait += (SETUP + found.effort) * (0.25 + min(move.fruitless, 4)) ** 2
         if has_gained:
             self.fruitless = 0
@@ -123,13 +128,13 @@ class Neighbourhoods:
         np.maximum.at(doubt, self.layout.tail[self.sites], np.abs(x - self.relaxed)[self.sites])
         return self.random.exponential(size=len(doubt)) / (doubt + 0.02)
 
-    def _freed(self, x: np.ndarray, region: np.ndarray) -> np.ndarray:
+    def _freed(self, x: np.ndarray, region: np.ndarray, nearest: int) -> np.ndarray:
         """The region's sites, the short lanes from them and from those that they trade with, and all flows in use."""
         layout = self.layout
         used = x > TOLERANCE
         alive = layout.among(region | ~layout.idle(self.integer, x))
         short = np.zeros_like(alive)
-        short[alive] = layout.restricted(alive).nearness() < LANES + self.stalls
+        short[alive] = layout.restricted(alive).nearness() < nearest
         # Each site that trades with the region may turn to any other of the same role.
         turns = np.zeros((len(region), layout.role.max() + 1), dtype=bool)
         ends = (layout.tail, layout.head), (layout.head, layout.tail)
