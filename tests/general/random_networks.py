@@ -151,7 +151,7 @@ def list_distance(draft, here, there):
 def correct_coordinates(draft, pairs):
     if draft.chance(0.4):
         draft.settings["road_factor"] = draft.between(1.1, 1.5)
-    for pair in draft.random.sample(pairs, draft.pick(0, 0, 1, 3)):
+    for pair in draft.random.sample(pairs, min(draft.pick(0, 0, 1, 3), len(pairs))):
         list_distance(draft, *pair)
 
 
