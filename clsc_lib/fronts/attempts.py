@@ -36,16 +36,13 @@ class Attempts:
     def is_looser(self, these: Caps, than: Caps) -> bool:
         return these.keys() <= than.keys() and self.meets(than, these)
 
-    def plans_within(self, caps: Caps) -> list[Result]:
+    def _is_within(self, attempt: Attempt, caps: Caps) -> bool:
         """A plan that was found under these caps, or tighter ones, counts even if it passes them by a tolerance."""
-        found = [each for each in self.all if each.result.has_plan]
-        return [
-            each.result for each in found if self.is_looser(caps, each.caps) or self.meets(each.result.objectives, caps)
-        ]
+        return self.is_looser(caps, attempt.caps) or self.meets(attempt.result.objectives, caps)
 
     def best(self, weights: Weights, caps: Caps) -> Result | None:
         """Of the plans that meet the caps."""
-        plans = self.plans_within(caps)
+        plans = [each.result for each in self.all if each.result.has_plan and self._is_within(each, caps)]
         return min(plans, key=lambda plan: (self.session.score(plan, weights), *self._point(plan)), default=None)
 
     def nearest_miss(self, caps: Caps) -> Result | None:
@@ -55,8 +52,8 @@ class Attempts:
             over = {name: self.signs[name] * (plan.objectives[name] - cap) for name, cap in caps.items()}
             return sum(max(over[name], 0) / (abs(cap) or 1) for name, cap in caps.items())
 
-        within = {id(plan) for plan in self.plans_within(caps)}
-        return min((plan for plan in self.plans if id(plan) not in within), key=excess, default=None)
+        plans = [each.result for each in self.all if each.result.has_plan and not self._is_within(each, caps)]
+        return min(plans, key=excess, default=None)
 
     def answer(self, weights: Weights, caps: Caps, own: Result) -> Result:
         """The best plan and bound of all, unless the solve's `own` result is proven."""
