@@ -119,6 +119,7 @@ def test_progress_shows_no_bound_from_before_a_capacity_was_raised(monkeypatch, 
     result = clsc.solve(clsc.load("general", draw(590)), caps={"jobs": 8.8}, progress=True, **QUIETLY)
     optimum = pytest.approx(-1769.954417)
     assert result.objectives["cost"] == optimum
+    assert max(bound for _, _, bound in result.history) <= result.objectives["cost"] + 1e-6
     shown = re.findall(r"bound (\S*\d)", capsys.readouterr().err)
     assert max(float(bound.replace(",", "")) for bound in shown) == optimum
 
