@@ -92,7 +92,7 @@ class Aggregation:
         stages = Stages(form, self._networks(form), upper_bounds)
         design = np.clip(x[self.group][form.integer], AJAR, None)
         with suppress(UnsolvedError):
-            recourse = Recourse(stages, np.zeros_like(stages.joint))
+            recourse = Recourse(stages)
 
             def separate(design: np.ndarray) -> bool:
                 return recourse.sweep(design, recourse.prices, control) is not None

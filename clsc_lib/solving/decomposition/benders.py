@@ -63,13 +63,12 @@ def decomposed(task: Task, board: Board, control: Control, hard_masters: float =
     if np.any(form.lower > form.upper) or not np.any((owner != FIRST) & (form.upper > 0)):
         return
     stages = Stages(form, owner, upper_bounds(task.links, len(form.cost)))
-    soft = stages.joint & np.isin(stages.rows, task.added_rows)
-    if soft.sum() > MOST_ADDED_ROWS:
+    if np.isin(stages.rows[stages.joint], task.added_rows).sum() > MOST_ADDED_ROWS:
         return
     yield Outcome()
     recourse = task.memory.recourse
     if recourse is None or not recourse.moved_to(stages):
-        recourse = Recourse(stages, soft)
+        recourse = Recourse(stages)
     task.memory.recourse = None  # until it is known that no LP of it was left running
     with suppress(UnsolvedError):
         try:

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...formulation.standard_form import StandardForm
+from ...formulation.standard_form import TOLERANCE, StandardForm
 from ..control import Control
 from ..engines.highs import Lp
 from ..outcome import Outcome, relative_gap
@@ -20,18 +21,27 @@ from ..scaling import power_of_two
 from .stages import Cut, Stages, UnsolvedError
 
 MOST_ROUNDS = 40
-DEAREST_OFFER = 1e6  # in the mixing LP, whose costs are whole scenarios' and whose fines grow
-RAISES = (4, 20, 50, 100)  # of the fine for breaking a cap or a user's row
+DEAREST_OFFER = 1e6  # in the mixing LP, whose costs are whole scenarios'
+
+
+class Mix(NamedTuple):
+    """An optimum of the mixing LP. `base` and the scenarios' least totals at its `prices` add up to a bound on it."""
+
+    x: np.ndarray
+    prices: np.ndarray
+    base: float
+
+    @property
+    def meets_rows(self) -> bool:
+        """If not, it minimises the breach, and cost has no price."""
+        return bool(self.prices[0])
 
 
 class Recourse:
-    """`soft` marks the joint rows that some flows may break. Each is fined, more and more, until the mix meets it."""
-
-    def __init__(self, stages: Stages, soft: np.ndarray) -> None:
+    def __init__(self, stages: Stages) -> None:
         self.stages = stages
         self.scenarios = stages.scenarios()
         self.rows = np.flatnonzero(stages.joint)
-        self.soft = np.flatnonzero(soft[stages.joint])
         self.prices = np.append(1.0, np.zeros(len(stages.rows)))
         self.sizes = np.zeros_like(self.prices)  # the largest part seen in each total
         self.cuts: list[Cut] = []
@@ -54,11 +64,8 @@ class Recourse:
         """A point of the whole form within `gap` of this design's best, unless that cannot be below `to_beat`."""
         prices = self.prices
         offers: list[tuple[Cut, np.ndarray]] = []
-        fines = None
-        raises = 0
         point = Outcome()
-        value = math.inf
-        duals = None
+        mix = None
         for _ in range(MOST_ROUNDS):
             try:
                 cuts = self.sweep(design, prices, control)
@@ -74,45 +81,42 @@ class Recourse:
             for (_, totals), each in zip(new, self.scenarios, strict=True):
                 self.sizes[each.parts] = np.maximum(self.sizes[each.parts], np.abs(totals))
                 priced += prices[each.parts] @ totals
-            bound = -math.inf if duals is None else value + priced - duals[len(self.rows) :].sum()
+            bound = -math.inf
+            if mix is not None and mix.meets_rows:
+                bound = mix.base + priced
+            elif mix is not None and mix.base + priced > TOLERANCE:  # no flows can mend the breach
+                break
             if bound >= to_beat:
                 break
-            if fines is None:
-                fines = self._first_fines(to_beat)
-            mixer = self._mixer(design, offers, fines)
-            unit = float(power_of_two(max(1.0, np.abs(mixer.cost).max() / DEAREST_OFFER)))
-            lp = Lp(replace(mixer, cost=mixer.cost / unit, offset=mixer.offset / unit))
-            mix = lp.solve(control.aside())
-            if mix.x is None:
-                raise UnsolvedError
-            value = unit * mix.value
-            duals = unit * lp.duals()[0]
-            prices = np.append(1.0, np.zeros(len(self.stages.rows)))
-            prices[1 + self.rows] = -duals[: len(self.rows)]
-            if mix.x[len(mix.x) - 2 * len(self.soft) :].sum() > 0:
-                if raises == len(RAISES):  # with the cost left out, the cuts tell the master what cannot be met
-                    self.sweep(design, np.append(0.0, prices[1:]), control)
+            mix = self._mix(design, offers, control)
+            prices = mix.prices
+            if mix.meets_rows:
+                point = self._point(mix.x, offers)
+                self.prices = prices
+                if relative_gap(point.value, bound) <= gap:
                     break
-                fines = fines * RAISES[raises]
-                raises = raises + 1
-                continue
-            point = self._point(mix.x, offers)
-            self.prices = prices
-            if relative_gap(value, bound) <= gap:
-                break
         return point
 
-    def _first_fines(self, to_beat: float) -> np.ndarray:
-        """Twice the last price, or else one at which a share of the row is worth that share of the objective."""
-        first = self.stages.first
-        rows = self.rows[self.soft]
-        sides = np.nan_to_num([first.row_lower[rows], first.row_upper[rows]], posinf=0, neginf=0)
-        worth = max(1.0, abs(to_beat) if to_beat < math.inf else self.sizes.max() * len(self.scenarios))
-        last = np.abs(self.prices[1 + rows])
-        return np.where(last > 0, 2 * last, worth / np.maximum(1, np.abs(sides).max(axis=0)))
+    def _mix(self, design: np.ndarray, offers: list[tuple[Cut, np.ndarray]], control: Control) -> Mix:
+        """The cheapest mix that meets the joint rows, or else the one that breaks them least."""
+        mixer = self._mixer(design, offers)
+        breaches = np.arange(len(mixer.cost) - 2 * len(self.rows), len(mixer.cost))
+        cheapest = mixer.fixed(breaches, 0)
+        least_broken = replace(mixer, cost=1.0 * np.isin(np.arange(len(mixer.cost)), breaches), offset=0.0)
+        for form in cheapest, least_broken:
+            unit = float(power_of_two(max(1.0, np.abs(form.cost).max() / DEAREST_OFFER)))
+            lp = Lp(replace(form, cost=form.cost / unit, offset=form.offset / unit))
+            found = lp.solve(control.aside())
+            if found.x is not None:
+                duals = unit * lp.duals()[0]
+                prices = np.zeros_like(self.prices)
+                prices[0] = form is cheapest
+                prices[1 + self.rows] = -duals[: len(self.rows)]
+                return Mix(found.x, prices, unit * found.value - duals[len(self.rows) :].sum())
+        raise UnsolvedError
 
-    def _mixer(self, design: np.ndarray, offers: list[tuple[Cut, np.ndarray]], fines: np.ndarray) -> StandardForm:
-        """Columns: the first stage, a share for each offer, and the amounts by which the soft rows are broken."""
+    def _mixer(self, design: np.ndarray, offers: list[tuple[Cut, np.ndarray]]) -> StandardForm:
+        """Columns: the first stage, a share for each offer, and the amounts by which the joint rows are broken."""
         first = self.stages.first
         count = len(self.scenarios)
         first = first.fixed(np.flatnonzero(first.integer), design)
@@ -120,9 +124,9 @@ class Recourse:
         where = np.concatenate(parts), np.repeat(np.arange(len(offers)), list(map(len, parts)))
         totals = sparse.csr_array((np.concatenate([t for _, t in offers]), where), (len(self.prices), len(offers)))
         shares = sparse.eye_array(count, format="csc")[:, [cut.scenario for cut, _ in offers]]
-        broken = sparse.eye_array(len(self.rows), format="csc")[:, self.soft]
+        broken = sparse.eye_array(len(self.rows), format="csc")
         blocks = [[first.matrix[self.rows], totals[1 + self.rows], broken, -broken], [None, shares, None, None]]
-        added = len(offers) + 2 * len(self.soft)
+        added = len(offers) + 2 * len(self.rows)
         return StandardForm(
             matrix=sparse.block_array(blocks, format="csr"),
             row_lower=np.append(first.row_lower[self.rows], np.ones(count)),
@@ -130,7 +134,7 @@ class Recourse:
             lower=np.append(first.lower, np.zeros(added)),
             upper=np.append(first.upper, np.full(added, np.inf)),
             integer=np.zeros(len(first.cost) + added, dtype=bool),
-            cost=np.concatenate([first.cost, totals[[0]].toarray()[0], fines, fines]),
+            cost=np.concatenate([first.cost, totals[[0]].toarray()[0], np.zeros(2 * len(self.rows))]),
             offset=first.offset,
         )
 
