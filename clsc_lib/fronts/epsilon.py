@@ -54,9 +54,15 @@ def on_grid(tracer: Tracer, payoff: pd.DataFrame, first: str, points: int, augme
     if augmented and end.result.status == "optimal" and end.result.ties_broken:
         solver.known.append(end)
     steps = [np.linspace(worst[name], best[name], points if spans[name] else 1) for name in capped]
-    for cell in tracer.in_turns(list(itertools.product(*steps))):
-        caps = dict(zip(capped, map(float, cell), strict=True))
-        tracer.runs.append(({f"cap_{name}": cap for name, cap in caps.items()}, solver.solve(caps)))
+    grid = [dict(zip(capped, map(float, cell), strict=True)) for cell in itertools.product(*steps)]
+    order = list(range(len(grid)))
+    # A proof under a loose cap may spare the next solves. Where time is too short for one, start from the tight end,
+    # whose plan meets the next cap too.
+    if end.result.status != "optimal" and len(capped) == 1:
+        order.reverse()
+    runs = {at: solver.solve(grid[at]) for at in tracer.in_turns(order)}
+    for at, caps in enumerate(grid):
+        tracer.runs.append(({f"cap_{name}": cap for name, cap in caps.items()}, runs[at]))
 
 
 def in_steps(tracer: Tracer, payoff: pd.DataFrame, first: str, step: float, augmented: bool) -> None:

@@ -20,7 +20,7 @@ from ..solving.session import Caps, Weights
 from .attempts import Attempt, Attempts
 
 FIRST_PASS = 0.75  # of the time that the ends leave. The rest goes to the widest gaps
-NARROW = 0.01  # a gap that can wait for that rest
+NARROW = 0.02  # a gap that can wait for that rest
 BEGINNINGS = 2  # a turn is worth taking if it is so many times as long as an end took to have a plan and a bound
 
 Item = TypeVar("Item")

@@ -64,7 +64,7 @@ def _sites_first(engine: Engine, form: StandardForm, task: Task, control: Contro
     if not whole_lanes.any() or form.cost[whole_lanes].any() or form.matrix[task.added_rows][:, whole_lanes].nnz:
         return Outcome()
     relaxed = replace(form, integer=form.integer & ~on_lane)
-    limited = replace(control.within(SITES_SHARE * control.remaining), gap=max(control.gap, SITES_GAP))
+    limited = replace(control.within(control.share(SITES_SHARE)), gap=max(control.gap, SITES_GAP))
     start = best.x if best.x is not None and relaxed.holds(best.x) else None
     # Its points are not plans, and must not be shown as such.
     return engine(relaxed, replace(limited, progress=Progress()), start)

@@ -59,6 +59,22 @@ def test_a_point_with_no_plan_of_its_own_takes_its_neighbours_plan_and_bound(mon
     assert len(front) == 3
 
 
+@pytest.mark.parametrize("status", ["optimal", "feasible"])
+def test_the_grid_starts_from_its_tight_end_unless_the_loose_one_is_proven(monkeypatch, network, proven, status):
+    optimise = AuditedSession.optimise
+    asked = []
+
+    def stand_in(session, weights, caps, **options):
+        asked.extend(caps.values())
+        result = optimise(session, weights, caps, **options)
+        return result if caps else replace(result, status=status)
+
+    monkeypatch.setattr(AuditedSession, "optimise", stand_in)
+    runs = clsc.pareto(network, **OPTIONS).tables["runs"]
+    assert asked == sorted(proven["cap_co2"], reverse=status == "optimal")
+    assert runs[["cap_co2", "cost"]].to_numpy() == pytest.approx(proven[["cap_co2", "cost"]].to_numpy(), rel=3e-6)
+
+
 def test_an_unproven_point_keeps_its_own_plan_if_that_passes_the_cap_by_a_tolerance(monkeypatch, network, proven):
     optimise = AuditedSession.optimise
 

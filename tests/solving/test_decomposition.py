@@ -16,6 +16,8 @@ from clsc_lib.models.reverse import instances
 from clsc_lib.solving.branch_and_bound import solve_by_branching
 from clsc_lib.solving.control import Control
 from clsc_lib.solving.decomposition import benders, stages
+from clsc_lib.solving.decomposition.dantzig_wolfe import Recourse
+from clsc_lib.solving.decomposition.master import with_margin
 from clsc_lib.solving.engines import highs
 from clsc_lib.solving.outcome import Outcome
 from clsc_lib.solving.session import Session
@@ -116,6 +118,47 @@ def test_designs_without_flows_are_cut_off(monkeypatch):
             feasible.append(bool(agree(problem, {"cost": 1})))
     assert refusals
     assert set(feasible) == {True, False}
+
+
+def under_a_cap(share):
+    """A recourse under a cap of this share of the least delay, the design that has that delay, and the cap's row."""
+    with clsc.build(clsc.generate("reverse", 1, 0)) as problem:
+        session = Session(problem, "highs", plain=True, progress=False)
+        fastest = session.minimise({"delay": 1}, {}, session.control)
+        task = task_of(session, {"cost": 1}, {"delay": share * fastest.value})
+    form = task.form
+    parts = stages.Stages(form, stages.scenario_of_columns(form, task.layout))
+    design = np.round(fastest.x[form.integer])
+    return Recourse(parts), design, parts.joint_among(task.added_rows)
+
+
+@pytest.mark.parametrize("share", [1, 1.001, 1.02, 2])
+def test_a_design_is_priced_as_by_one_lp_however_tight_the_cap(share):
+    recourse, design, _ = under_a_cap(share)
+    form = recourse.stages.whole
+    whole = highs.Lp(form.fixed(np.flatnonzero(form.integer), design)).solve(Control())
+    found = recourse.solve(design, math.inf, 1e-8, Control())
+    assert found.value == pytest.approx(whole.value, rel=1e-6)
+    assert form.holds(found.x)
+
+
+def test_two_sweeps_rule_out_a_design_that_cannot_meet_the_cap():
+    recourse, design, _ = under_a_cap(0.999)
+    assert recourse.solve(design, math.inf, 1e-8, Control()).x is None
+    assert len(recourse.cuts) == 2 * len(recourse.scenarios)
+    master = recourse.master()
+    assert highs.Lp(master.fixed(np.flatnonzero(master.integer), design)).solve(Control()).infeasible
+
+
+@pytest.mark.parametrize(("share", "tightened_to"), [(0.01, 0.99), (1.5, 1)])
+def test_a_margin_tightens_the_cap_alone_and_only_if_it_leaves_a_point(share, tightened_to):
+    recourse, design, cap = under_a_cap(1.02)
+    recourse.solve(design, math.inf, 1e-8, Control())
+    master = recourse.master()
+    expected = master.row_upper.copy()
+    expected[cap] *= tightened_to
+    assert len(cap) == 1
+    assert with_margin(master, cap, share, Control()).row_upper == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("risk", "dropped"), [(0.5, True), (3, False)])

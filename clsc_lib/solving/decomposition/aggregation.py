@@ -16,8 +16,8 @@ from ...formulation.plan import blocks
 from ...formulation.standard_form import StandardForm
 from ..accelerator import Cuts
 from ..control import Control
-from .benders import in_out
 from .dantzig_wolfe import Recourse
+from .master import in_out
 from .stages import FIRST, Stages, UnsolvedError
 
 ROUNDS = 10

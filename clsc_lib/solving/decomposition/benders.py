@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
-from ...formulation.standard_form import TOLERANCE, StandardForm
+from ...formulation.standard_form import TOLERANCE
 from ..accelerator import Board, Step, Task
-from ..branch_and_bound import FEW_INTEGERS, solve_by_branching
+from ..branch_and_bound import FEW_INTEGERS
 from ..control import Control
 from ..cuts import for_engine
 from ..engines import highs
 from ..outcome import Outcome, relative_gap
 from ..structure.links import upper_bounds
 from .dantzig_wolfe import Recourse
+from .master import in_out, solve_master, with_margin
 from .stages import FIRST, Stages, UnsolvedError, scenario_of_columns
 
 LARGE = 20_000  # columns from which it goes on to the end
@@ -28,6 +28,11 @@ MOST_ADDED_ROWS = 8  # caps and user's rows across scenarios, each of which need
 RELAXED_ROUNDS = 60
 MOST_NEAR = 2  # designs in a row that are sought on the same few sites
 NEAR_NODES = 50  # of the master for each of those
+NEAR_INTEGERS = 40  # up to which plain branch and bound is the quicker way to a good one
+WIDE_GAP = 0.015  # above which the best plan's roles are chosen again, one at a time
+# The share by which such designs keep clear of a cap, as a part of the gap that is left.
+MARGIN = 0.1
+MOST_MARGIN = 0.02
 ROUNDS_A_PLAN = 4
 STEP = 0.5  # of `in_out`
 ROOM = 0.3  # how far it starts from the best plan, towards the roomiest design
@@ -63,7 +68,7 @@ def decomposed(task: Task, board: Board, control: Control, hard_masters: float =
     if np.any(form.lower > form.upper) or not np.any((owner != FIRST) & (form.upper > 0)):
         return
     stages = Stages(form, owner, upper_bounds(task.links, len(form.cost)))
-    if np.isin(stages.rows[stages.joint], task.added_rows).sum() > MOST_ADDED_ROWS:
+    if len(stages.joint_among(task.added_rows)) > MOST_ADDED_ROWS:
         return
     yield Outcome()
     recourse = task.memory.recourse
@@ -89,14 +94,20 @@ class _Search:
         self.stages = recourse.stages
         self.integers = np.flatnonzero(self.stages.first.integer)  # in a master
         self.site = task.layout.widened(len(task.form.cost)).tail[self.stages.integers]
+        self.role = task.layout.role[self.site]
+        self.added_rows = self.stages.joint_among(task.added_rows)
         self.tried: dict[bytes, float] = {}  # each design, and the gap to which it was priced
         self.has_many_sites = self.stages.first.free[self.integers].sum() > FEW_INTEGERS
 
     @property
+    def open_gap(self) -> float:
+        best = self.board.best
+        return relative_gap(best.value, best.bound)
+
+    @property
     def gap(self) -> float:
         """Neither the flows nor the master need be much more exact than the gap that is left."""
-        best = self.board.best
-        return max(self.control.gap / 4, min(relative_gap(best.value, best.bound) / 4, 0.003))
+        return max(self.control.gap / 4, min(self.open_gap / 4, 0.003))
 
     @cached_property
     def roomiest(self) -> np.ndarray | None:
@@ -126,7 +137,7 @@ class _Search:
                 needs_relaxation = False
                 yield from self._relaxed_rounds((1 - ROOM) * self._best_design() + ROOM * self.roomiest)
             gap = self.gap
-            chosen = _solve_master(self.recourse.master(), self.control, gap, nodes)
+            chosen = solve_master(self.recourse.master(), self._for_master(), nodes, FEW_INTEGERS)
             if chosen.unbounded:
                 raise UnsolvedError
             hard_masters -= not chosen.settled(gap)
@@ -143,6 +154,9 @@ class _Search:
             else:
                 nodes *= 4
 
+    def _for_master(self) -> Control:
+        return self.control.aside(self.control.share(LONGEST_SHARE, LEAST_SECONDS), self.gap)
+
     def _best_design(self) -> np.ndarray:
         assert self.board.best.x is not None
         return np.round(self.board.best.x[self.stages.integers])
@@ -157,13 +171,32 @@ class _Search:
 
     def _among(self, design: np.ndarray, most: int) -> Iterator[Outcome]:
         """Designs on the sites that this one uses, in any size. Such a master is quick, and its bound of no use."""
-        unused = self.integers[~np.isin(self.site, self.site[design > TOLERANCE])]
         for _ in range(most):
-            master = self.recourse.master().fixed(unused, 0)
-            chosen = _solve_master(master, self.control, self.gap, NEAR_NODES, **highs.NO_HEURISTICS)
-            if chosen.x is None or chosen.value >= self.board.best.value or not self._is_new(chosen.x[self.integers]):
-                return
-            yield from self._priced(chosen.x[self.integers])
+            chosen = self._nearby(self._unused(design), np.zeros(len(design)))
+            if chosen is None:
+                break
+            yield from self._priced(chosen)
+        # A change to all roles at once may break a cap for one role's sake, and lose what the others would gain.
+        for role in np.unique(self.role)[::-1]:
+            if self.open_gap <= WIDE_GAP:
+                break
+            best = self._best_design()
+            chosen = self._nearby((self.role != role) | self._unused(design + best), best)
+            if chosen is not None:
+                yield from self._priced(chosen)
+
+    def _unused(self, design: np.ndarray) -> np.ndarray:
+        return ~np.isin(self.site, self.site[design > TOLERANCE])
+
+    def _nearby(self, is_held: np.ndarray, values: np.ndarray) -> np.ndarray | None:
+        """A new design that may beat the best plan, with some integers held at these values."""
+        master = self.recourse.master().fixed(self.integers[is_held], values[is_held])
+        master = with_margin(master, self.added_rows, min(MARGIN * self.open_gap, MOST_MARGIN), self.control)
+        chosen = solve_master(master, self._for_master(), NEAR_NODES, NEAR_INTEGERS, **highs.NO_HEURISTICS)
+        if chosen.x is None or chosen.value >= self.board.best.value:
+            return None
+        design = chosen.x[self.integers]
+        return design if self._is_new(design) else None
 
     def _relaxed_rounds(self, inside: np.ndarray) -> Iterator[Outcome]:
         """Cheap cuts and bounds from the relaxation until it stalls, and now and then plans on the sites it uses."""
@@ -183,29 +216,3 @@ class _Search:
                 return
             if len(bounds) % ROUNDS_A_PLAN == 0:
                 yield from self._among(found.x[self.integers], 1)
-
-
-def in_out(
-    recourse: Recourse, inside: np.ndarray, step: float, separate: Callable[[np.ndarray], bool], control: Control
-) -> Iterator[Outcome]:
-    """The optimum of the master's relaxation, round after round, until it has none.
-
-    Cuts taken at that optimum zigzag. So `separate` takes them a `step` of the way there from a design `inside`, and
-    tells whether that point has flows, in which case it is the next inside one (the in-out method).
-    """
-    while True:
-        master = recourse.master()
-        found = highs.Lp(master).solve(control)
-        yield found
-        if found.x is None:
-            return
-        between = (1 - step) * inside + step * found.x[master.integer]
-        if separate(between):
-            inside = between
-
-
-def _solve_master(master: StandardForm, control: Control, gap: float, nodes: int, **options: Any) -> Outcome:
-    control = control.aside(control.share(LONGEST_SHARE, LEAST_SECONDS), gap)
-    if 0 < np.count_nonzero(master.integer & master.free) <= FEW_INTEGERS:
-        return solve_by_branching(master, Outcome(), control, FEW_INTEGERS, 5 * nodes)
-    return highs.run(master, control, mip_max_nodes=nodes, **highs.ONE_OF_MANY, **options)

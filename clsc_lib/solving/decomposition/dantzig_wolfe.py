@@ -1,7 +1,8 @@
 """The recourse problem: the best flows for one design, scenario by scenario.
 
 Rows that join the scenarios, such as risk and caps, are met by pricing them (Dantzig and Wolfe): a small LP mixes the
-flows found so far, and its duals are the prices at which each scenario is solved again.
+flows found so far, and its duals are the prices at which each scenario is solved again. Until some mix meets those
+rows, it minimises their breach (phase one).
 """
 
 from __future__ import annotations
@@ -113,6 +114,8 @@ class Recourse:
                 prices[0] = form is cheapest
                 prices[1 + self.rows] = -duals[: len(self.rows)]
                 return Mix(found.x, prices, unit * found.value - duals[len(self.rows) :].sum())
+            if not found.infeasible:
+                break
         raise UnsolvedError
 
     def _mixer(self, design: np.ndarray, offers: list[tuple[Cut, np.ndarray]]) -> StandardForm:

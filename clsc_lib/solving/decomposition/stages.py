@@ -94,7 +94,7 @@ class Scenario:
         """The best flows at these prices of the totals."""
         own = prices[self.parts]
         if own.any():  # otherwise all flows are as good, and the last prices serve
-            # Dividing by a large fine would push the other costs below the LP's tolerance, and spoil the cut.
+            # Dividing by a large price would push the other costs below the LP's tolerance, and spoil the cut.
             largest = np.abs(own).max()
             self.prices = own / (largest if np.count_nonzero(own) == 1 else min(largest, 1.0))
         asked = np.append(design, self.prices)
@@ -175,6 +175,10 @@ class Stages:
         self._owner = owner
         self._of_row = np.where(joint, FIRST, most)
         self._upper_bounds = sparse.csr_array((len(owner), len(owner))) if upper_bounds is None else upper_bounds
+
+    def joint_among(self, rows: np.ndarray) -> np.ndarray:
+        """Of these rows of the whole form, those that join the scenarios, as rows of `first`."""
+        return np.flatnonzero(self.joint & np.isin(self.rows, rows))
 
     def has_scenarios_of(self, other: Stages) -> bool:
         """Whether the two differ only in the sides of the first stage's rows."""

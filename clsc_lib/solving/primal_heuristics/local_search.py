@@ -73,7 +73,7 @@ class _LocalSearch:
         lp.set_cost(guide.form.cost)
         if self.task.neighbour is not None:
             yield from self._offer(completed(guide.form, guide.design(self.task.neighbour), guide.layout, control))
-        neighbourhoods = Neighbourhoods(guide.form, guide.pool, lp.broken, guide.layout, relaxed)
+        neighbourhoods = Neighbourhoods(guide, lp.broken, relaxed)
         if lp.growth > most_growth:
             for found in benders.decomposed(self.task, self.board, control):
                 yield Step(found, leads=neighbourhoods.stalls < self.leading_stalls)

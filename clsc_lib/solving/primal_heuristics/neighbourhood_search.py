@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from ...formulation.standard_form import TOLERANCE, StandardForm
 from ..accelerator import Cuts
 from ..control import Control
 from ..outcome import Outcome
-from ..structure.layout import Layout
+from .guide import Guide
 from .sub_mip import solve_part
 
 SEED = 0
@@ -33,7 +32,7 @@ class Move:
 
     eligible: np.ndarray  # of one role, or of all
     is_scattered: bool
-    lanes: float
+    lanes: float = FIRST_WHOLE_LANES  # the nearest that each site may use, if they are whole
     size: float = FIRST_SITES
     wait: float = 0.0  # the move that has least goes next
     fruitless: float = 0.0  # times that it has freed each of its sites since it last gained
@@ -42,14 +41,16 @@ class Move:
 class Neighbourhoods:
     """`relaxed` is an optimum of the relaxation."""
 
-    def __init__(self, form: StandardForm, pool: Cuts, broken: np.ndarray, layout: Layout, relaxed: np.ndarray) -> None:
-        self.integer = form.integer
-        self.pool = pool
-        self.terms = abs(pool[0])
-        self.is_broken = np.isin(np.arange(len(pool[1])), broken)
+    def __init__(self, guide: Guide, broken: np.ndarray, relaxed: np.ndarray) -> None:
+        layout = guide.layout
+        self.integer = guide.form.integer
+        self.has_whole_lanes = guide.has_whole_lanes
+        self.pool = guide.pool
+        self.terms = abs(self.pool[0])
+        self.is_broken = np.isin(np.arange(len(self.pool[1])), broken)
         self.layout = layout
         self.random = np.random.default_rng(SEED)
-        self.sites = form.integer & layout.at_site
+        self.sites = self.integer & layout.at_site
         self.candidates = np.zeros(len(layout.role), dtype=bool)
         self.candidates[layout.tail[self.sites]] = True
         groups = [self.candidates & (layout.role == role) for role in np.unique(layout.role[self.candidates])]
@@ -61,8 +62,7 @@ class Neighbourhoods:
 
     def restart(self, relaxed: np.ndarray) -> None:
         self.relaxed = relaxed
-        lanes = FIRST_WHOLE_LANES if self.integer[self.layout.on_lane].any() else math.inf
-        self.moves = [Move(group, is_scattered, lanes) for is_scattered in (False, True) for group in self.groups]
+        self.moves = [Move(group, is_scattered) for is_scattered in (False, True) for group in self.groups]
         self.visits = np.zeros(len(self.layout.role))
         self.effort = FIRST_EFFORT
         self.fruitless = 0.0  # times that each site was freed since the last gain
@@ -76,7 +76,10 @@ class Neighbourhoods:
         assert best.x is not None
         move = min(self.moves, key=lambda move: move.wait)
         region = self._region(move, best.x)
-        free = self._freed(best.x, region, int(min(move.lanes, LANES + self.stalls)))
+        nearest = LANES + self.stalls
+        if self.has_whole_lanes:
+            nearest = min(nearest, int(move.lanes))
+        free = self._freed(best.x, region, nearest)
         options = {"mip_max_nodes": self.effort // 10, "random_seed": int(self.random.integers(2**30))}
         form = form.with_rows(*self._cuts(best.x, free, region))
         seconds = control.share(LONGEST_SHARE, LEAST_SECONDS)
