@@ -62,14 +62,14 @@ def from_structure(task: Task, control: Control) -> Task:
     )
 
 
-def for_engine(task: Task, broken: np.ndarray | None = None) -> Cuts:
-    """Of the pool, the rows of the shortest lanes, and those that a relaxation has `broken`."""
+def for_engine(task: Task, broken: np.ndarray | None = None, short_lanes: bool = True) -> Cuts:
+    """Of the pool, the rows that a relaxation has `broken`, and those of the shortest lanes."""
     matrix, least = stacked(task.pool, len(task.form.cost))
     entries = matrix.tocoo()
     on_lane = task.layout.on_lane[entries.col] & (task.form.upper[entries.col] > 0)
     rank = np.full(len(least), -1)
     np.maximum.at(rank, entries.row[on_lane], task.layout.nearness()[entries.col[on_lane]])
-    short = np.flatnonzero((rank >= 0) & (rank < SHORT_LANES))
+    short = np.flatnonzero((rank >= 0) & (rank < SHORT_LANES) & short_lanes)
     short = short[np.argsort(rank[short], kind="stable")[:MOST_SHORT]]
     chosen = np.unique(short) if broken is None else np.union1d(short, broken)
     return matrix[chosen], least[chosen]

@@ -62,7 +62,8 @@ class _LocalSearch:
         root = lp.solve(control.within(control.share(RELAXATION_SHARE)), most_growth=most_growth)
         relaxed = first.x if root.x is None else root.x
         self.task.memory.broken = lp.broken
-        cuts = for_engine(self.task, guide.in_pool(lp.broken))
+        # A lane's own integer already holds its flows, and more rows than are broken only slow the engine.
+        cuts = for_engine(self.task, guide.in_pool(lp.broken), short_lanes=not guide.has_whole_lanes)
         yield Step(guide.bound(first.merge(root).bound), leads=True, cuts=cuts)
         for bound in guide.bounds(relaxed, lp.duals, self.late):
             yield Step(Outcome(bound=bound), leads=True)
