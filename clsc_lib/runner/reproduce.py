@@ -80,8 +80,10 @@ def reproduce(
             for path, parameters in plan.items():
                 if "out_dir" in defaults[path]:
                     parameters = {**parameters, "out_dir": str(folder.resolve())}
-                succeeded.append(_run(path, parameters, defaults[path], folder))
-                report.write(folder, latex)
+                try:
+                    succeeded.append(_run(path, parameters, defaults[path], folder))
+                finally:  # after Ctrl-C too, so that the pages show the exhibits made so far
+                    report.write(folder, latex)
     if grid:
         grids.combine(grid_dir, dict(zip(folders, grid, strict=True)), [path.stem for path in defaults])
         print(f"Report: {grid_dir / 'README.md'}")

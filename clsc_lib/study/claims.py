@@ -32,6 +32,7 @@ class Claims:
         # Keyed by what they say, so that running a cell again replaces its entries.
         self._claims: dict[tuple[str, str], tuple[dict[str, str], bool]] = {}
         self._latest: tuple[str, str] | None = None
+        self._cites_report = True
 
     def exact(
         self,
@@ -211,7 +212,8 @@ class Claims:
         control = fairness.describe(controls, outcome)
         outcome = fairness.controlled(outcome, controls)
         outcome = fairness.resting_on(outcome, about.get("rests_on", ""))
-        outcome = fairness.budgeted(outcome, about.get("budget", {}), self.name, claim)
+        committed = fairness.committed_verdict(self.name, claim) if self._cites_report else ""
+        outcome = fairness.budgeted(outcome, about.get("budget", {}), committed)
         row = {
             "model": self.name,
             "exhibit": exhibit,

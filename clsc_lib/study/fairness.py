@@ -70,7 +70,7 @@ def resting_on(outcome: Outcome, assumption: str) -> Outcome:
     return replace(outcome, reason=f"{outcome.reason} It rests on {assumption}.".strip())
 
 
-def budgeted(outcome: Outcome, budget: Budget, model: str, claim: str) -> Outcome:
+def budgeted(outcome: Outcome, budget: Budget, committed: str) -> Outcome:
     cuts = []
     for name, amounts in budget.items():
         if not isinstance(amounts, tuple | list) or len(amounts) != 2:
@@ -83,16 +83,14 @@ def budgeted(outcome: Outcome, budget: Budget, model: str, claim: str) -> Outcom
     sentences = [f"The budget is cut: {', '.join(cuts)}."]
     if outcome.verdict != INCONCLUSIVE:
         sentences.append(f"At this budget the test {'passes' if _passes(outcome) else 'fails'}.")
-    if committed := _committed_verdict(model, claim):
+    if committed:
         sentences.append(f"The committed report's verdict is: {committed}.")
     return _left_open(outcome, " ".join(sentences))
 
 
-def _committed_verdict(model: str, claim: str) -> str:
+def committed_verdict(model: str, claim: str) -> str:
     if not COMMITTED_CLAIMS.exists():
         return ""
     rows = read_csv(COMMITTED_CLAIMS, COLUMNS)
-    if "basis" not in rows:  # such a report took no account of its own budget
-        return ""
     same = rows[(rows["model"] == model) & (rows["claim"] == claim)]
     return str(same["verdict"].iloc[0]) if len(same) == 1 else ""

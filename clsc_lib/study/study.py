@@ -15,9 +15,9 @@ import pandas as pd
 
 from ..errors import InputError, unknown
 from ..files.writing import atomic, make_ignored, write_csv
-from ..resources import DATA
+from ..resources import COMMITTED_CLAIMS, DATA
 from ..sweeps.grid import Grid, expand
-from ..sweeps.sweep import DEFAULT_OUTPUT, sweep
+from ..sweeps.sweep import DEFAULT_OUTPUT, resume
 from ..sweeps.workers import count_workers
 from . import manifest, plotted, showing
 from .claims import Claims
@@ -25,6 +25,8 @@ from .settings import check_name, check_settings, notebook_parameters
 from .text import Formats, as_text, flat, formatted
 
 Choice = TypeVar("Choice")
+
+CHECKPOINT = "checkpoint.jsonl"
 
 
 class Study(Claims):
@@ -57,6 +59,8 @@ class Study(Claims):
         self.out_dir = Path(out_dir or DEFAULT_OUTPUT / profile).expanduser().resolve()
         # `clsc reproduce` names the folder for the file, so that a copy of a notebook leaves the original's results.
         self.folder = self.out_dir / os.environ.get("CLSC_NOTEBOOK", name)
+        self._checkpoint = self.folder / CHECKPOINT if profile == "paper" and out_dir else None
+        self._cites_report = self.out_dir != COMMITTED_CLAIMS.parent  # the report does not cite itself
         self._parameters = notebook_parameters() | {"profile": profile, "seed": seed, "solver": solver}
         self._started = datetime.now(UTC)
         self._clock = time.perf_counter()
@@ -103,9 +107,10 @@ class Study(Claims):
             make_ignored(self.out_dir.parent)
         store = os.environ.get("CLSC_STORE") or self.out_dir / "store"
         options: dict[str, Any] = {"store": store, "scheduler": self.scheduler, "workers": self.workers} | fixed
-        table = sweep(function, points, **options)
+        table, reused = resume(function, points, self._checkpoint, **options)
         name = getattr(function, "__name__", "")
-        self._sweeps.append({"function": name, "runs": len(points), "seeds": _spans(_seeds_in(points, fixed))})
+        seeds = _spans(_seeds_in(points, fixed))
+        self._sweeps.append({"function": name, "runs": len(points), "reused": reused, "seeds": seeds})
         return table
 
     def source(self, *functions: Any) -> None:
@@ -183,6 +188,9 @@ class Study(Claims):
         write_csv(self.claims, self.folder / "claims.csv")
         self._write_manifest(finished=True)
         manifest.combine(self.out_dir)
+        if self._checkpoint:  # whoever runs a finished study again expects it to be computed
+            self._checkpoint.unlink(missing_ok=True)
+            self._checkpoint = None
         if self._findings:
             showing.findings(self._ranked_findings(), f"profile {self.profile}, seed {self.seed}")
         if self._claims:

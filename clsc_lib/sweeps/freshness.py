@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 
 from . import inputs, installation, progress
+from .checkpoint import Checkpoint
 from .job import Outcome
 from .store import Entry, Rows, Store
 
@@ -12,11 +13,13 @@ class FreshRuns:
     """A store as one sweep sees it: only runs whose inputs are unchanged come out of it or go into it.
 
     Throughout, `named` lists the files and folders that a run names, as `inputs.named` gives them.
+    A `checkpoint` gets a copy of each run, and is asked for those that the store lacks.
     """
 
-    def __init__(self, store: Store, packages: dict[str, tuple[str, str]]) -> None:
+    def __init__(self, store: Store, packages: dict[str, tuple[str, str]], checkpoint: Checkpoint | None) -> None:
         self.unsettled: set[str] = set()  # inputs that changed under a run, which was therefore not stored
         self._store = store
+        self._checkpoint = checkpoint
         self._trusted = _is_trusted(installation.replaced(packages))
         self._at_start = cache(inputs.state)
 
@@ -27,8 +30,12 @@ class FreshRuns:
         answers = {}
         for key, named in named_by_key.items():
             entry = self._store.get(key)
+            if entry is None and self._checkpoint:
+                entry = self._checkpoint.get(key)
             if entry is not None and self._holds(entry, named):
                 answers[key] = entry.rows
+                if self._checkpoint:
+                    self._checkpoint.put(key, entry)
         return answers
 
     def note_start(self, named: Iterable[str]) -> None:
@@ -46,7 +53,10 @@ class FreshRuns:
         if self._trusted:
             self._trusted = _is_trusted(replaced=[])
         if self._trusted and not changed:
-            self._store.put(key, Entry(run, rows, used, list(outcome.written)))
+            entry = Entry(run, rows, used, list(outcome.written))
+            self._store.put(key, entry)
+            if self._checkpoint:
+                self._checkpoint.put(key, entry)
 
     def _holds(self, entry: Entry, named: list[str]) -> bool:
         """Whether a stored run's inputs are as they were, and none has appeared since."""

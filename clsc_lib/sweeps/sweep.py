@@ -16,6 +16,7 @@ import pandas as pd
 from .. import models
 from ..errors import ClscError, InputError
 from . import inputs, installation, keys, progress
+from .checkpoint import Checkpoint
 from .cluster import on_cluster
 from .freshness import FreshRuns
 from .grid import Grid, expand
@@ -52,12 +53,27 @@ def sweep(
     and otherwise to `workers` processes (default: one a core). If some fail, the rest finish, and then
     `SweepError` is raised.
     """
+    table, _ = resume(function, grid, None, store=store, scheduler=scheduler, workers=workers, **fixed)
+    return table
+
+
+def resume(
+    function: Callable[..., Any],
+    grid: Grid,
+    checkpoint_file: Path | None,
+    /,
+    *,
+    store: str | Path | None,
+    scheduler: str | None,
+    workers: int | None,
+    **fixed: Any,
+) -> tuple[pd.DataFrame, int]:
+    """`sweep`, with a checkpoint beside its store. Also gives the number of runs that were finished before."""
     name = getattr(function, "__name__", "sweep")
     points = expand(grid)
     _check_arguments(name, function, points, fixed)
     workers = count_workers(workers)
     packages = installation.packages()
-    stored = FreshRuns(Store(store or os.environ.get("CLSC_STORE") or DEFAULT_OUTPUT / "store"), packages)
 
     own_models = [models.lookup(model) for model in models.names() if model not in models.PAPERS]
     call = partial(function, **dict(sorted(fixed.items())))
@@ -69,7 +85,15 @@ def sweep(
     named_by_all = inputs.named({*shared.names, GUROBI_SETTINGS})
     named = {key: named_by_all + inputs.named(summary.names) for key, summary in zip(order, summaries, strict=True)}
 
+    checkpoint = None
+    if checkpoint_file:
+        anywhere = keys.fingerprint([shared.digest, sorted(installation.versions(packages).items())])
+        portable = [keys.fingerprint([anywhere, summary.digest]) for summary in summaries]
+        checkpoint = Checkpoint(checkpoint_file, dict(zip(order, portable, strict=True)))
+    stored = FreshRuns(Store(store or os.environ.get("CLSC_STORE") or DEFAULT_OUTPUT / "store"), packages, checkpoint)
+
     answers = stored.find(named)
+    reused = sum(key in answers for key in order)
     runs = {key: point for key, point in zip(order, points, strict=True) if key not in answers}
     failed: dict[str, Outcome] = {}
     if runs:
@@ -97,7 +121,7 @@ def sweep(
     if failed:
         failures = [(point, failed[key]) for key, point in runs.items() if key in failed]
         raise _failure(name, table, failures, len(points))
-    return table
+    return table, reused
 
 
 def _start(job: Job, runs: Runs, scheduler: str | None, workers: int) -> Outcomes:

@@ -131,8 +131,9 @@ def test_a_bad_request_is_refused_before_anything_is_written(notebook, capsys, a
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
-def test_ctrl_c_stops_all_the_notebooks(notebook, start):
-    slow = notebook("slow", "import time\nopen('begun', 'w').close()\ntime.sleep(600)")
+def test_ctrl_c_stops_all_the_notebooks_and_reports_the_exhibits_so_far(notebook, start):
+    exhibit = 'study.table("Table 1", table, "Costs so far.")'
+    slow = notebook("slow", STUDY, exhibit, "import time\nopen('begun', 'w').close()\ntime.sleep(600)")
     command = "import signal; signal.signal(2, signal.default_int_handler); from clsc_lib.cli import run; run()"
     process = start("-c", command, "reproduce", slow, notebook("next", "open('went on', 'w')"), stderr=subprocess.PIPE)
     while not Path("begun").exists() and process.poll() is None:
@@ -140,6 +141,8 @@ def test_ctrl_c_stops_all_the_notebooks(notebook, start):
     process.send_signal(signal.SIGINT)
     assert b"Traceback" not in process.communicate(timeout=300)[1]
     assert process.returncode == 130 and not Path("went on").exists()
+    assert "Costs so far." in Path("reports/quick/slow/README.md").read_text()
+    assert "(**unfinished**)" in Path("reports/quick/README.md").read_text()
 
 
 def test_plain_papermill_runs_from_any_folder_and_leaves_git_clean(notebook, tmp_path):

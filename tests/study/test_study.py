@@ -84,7 +84,7 @@ def test_the_manifest_says_how_the_run_was_made_and_names_no_folder(study, tmp_p
     study.finish()
     text = Path("out/green/manifest.json").read_text()
     manifest = json.loads(text)
-    assert manifest["sweeps"] == [{"function": "<lambda>", "runs": 4, "seeds": "1-3, 7"}]
+    assert manifest["sweeps"] == [{"function": "<lambda>", "runs": 4, "reused": 0, "seeds": "1-3, 7"}]
     assert manifest["parameters"] == {"profile": "quick", "seed": 1, "solver": "auto"}
     assert manifest["engines"]["highspy"] and manifest["versions"]["numpy"] == np.__version__
     assert manifest["hardware"]["cores"] >= 1 and manifest["seconds"] >= 0
