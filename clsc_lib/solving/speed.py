@@ -19,6 +19,10 @@ from .repair import repaired, solve_exactly
 
 SMALL = 1000  # columns up to which plain branch and bound is tried first, if few of them are integers
 MOST_NODES = 300  # of that
+# With this few integers it is tried on so many times the columns. Where rules may be broken at a price, as in
+# `robust`, the searches' cuts are weak, and they take ten times as long.
+VERY_FEW_INTEGERS = 12
+LARGER = 5
 
 
 def solve_faster(
@@ -31,7 +35,7 @@ def solve_faster(
         task = accelerator(task, control)
     form = task.form
     has_searches = engines.name == "highs" and form.quadratic is None
-    if has_searches and form.free.sum() <= SMALL:
+    if has_searches and _is_small(task):
         found = solve_by_branching(form, task.best, control, FEW_INTEGERS, MOST_NODES)
         plan = repaired(form, found.x, control)
         task = replace(task, best=task.best.merge(replace(plan, bound=found.bound)))
@@ -46,3 +50,12 @@ def solve_faster(
                 form = gurobi.within_licence(form, len(task.scaled.rows))
             best = solve_exactly(engine, form, control, best)
     return best
+
+
+def _is_small(task: Task) -> bool:
+    form = task.form
+    most_columns = SMALL
+    is_capped = task.added_rows.size > 0  # as when ties are broken: a dense row slows every node
+    if not is_capped and (form.free & form.integer).sum() <= VERY_FEW_INTEGERS:
+        most_columns *= LARGER
+    return bool(form.free.sum() <= most_columns)

@@ -83,3 +83,10 @@ def test_three_sizes_have_the_optimum_of_the_pooled_product(cases, seed):
             problem.minimise("blend", problem.objectives["cost"] + weight * problem.objectives["co2"])
             values.append(clsc.solve(problem, "blend", break_ties=False).objectives["blend"])
     assert values[0] == pytest.approx(values[1], rel=1e-5)
+
+
+def test_the_case_with_slacks_is_settled_by_plain_branch_and_bound(monkeypatch):
+    """The searches take many times as long on it, and the notebook solves it thousands of times."""
+    monkeypatch.setattr("clsc_lib.solving.speed.race", lambda *_: pytest.fail("It was left to the searches."))
+    network = draws.draw(1004).network.with_settings(service_level=0, **AS_PRINTED)
+    assert clsc.solve(network, solver="highs", break_ties=False).status == "optimal"
