@@ -6,9 +6,10 @@ from pathlib import Path
 IMPORTED_AT = time.time_ns()  # a sweep must know whether the source has been edited since
 
 PACKAGE = Path(__file__).resolve().parent
-# The notebooks and data are inside the package when it is installed, and beside it in a checkout.
+# The notebooks, data and manual are inside the package when it is installed, and beside it in a checkout.
 _ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
 
 DATA = _ROOT / "data"
+DOCS = _ROOT / "docs"
 NOTEBOOKS = _ROOT / "notebooks"
 COMMITTED_CLAIMS = _ROOT / "reports" / "paper" / "claims.csv"

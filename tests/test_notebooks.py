@@ -89,6 +89,7 @@ def test_every_table_and_figure_of_the_paper_has_its_exhibit_and_every_result_a_
 @pytest.mark.parametrize("name", PAPERS)
 def test_a_paper_states_its_departures_and_ends_with_its_verdicts(name):
     assert any(text.startswith("Printed: ") for text in shown(name))
+    assert any("## Where we depart from the printed text" in cell.source for cell in read(name).cells)
     assert "study.finish()" in code_cells(name)[-1].source
 
 

@@ -26,7 +26,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     add("--latex", action="store_true", help="also write each table as LaTeX")
     parser.set_defaults(handler=_reproduce)
 
-    summary = "copy the notebooks and data into a folder"
+    summary = "copy the notebooks, data and manual into a folder"
     parser = commands.add_parser("init", help=summary, description=f"{summary.capitalize()}. No file is overwritten.")
     parser.add_argument("folder", type=Path, metavar="DIR")
     parser.set_defaults(handler=_init)
@@ -48,9 +48,10 @@ def _init(args: argparse.Namespace) -> int:
     from ..runner.starter import init
 
     copied, kept = init(args.folder)
+    folder = args.folder.resolve()
     if kept:
-        print(f"Copied {len(copied)} files to {args.folder}; kept the {len(kept)} already there.")
+        print(f"Copied {len(copied)} files to {folder}; kept the {len(kept)} already there.")
     else:
-        print(f"Copied {len(copied)} files to {args.folder}.")
+        print(f"Copied {len(copied)} files to {folder}.")
     print(f"Open {args.folder / 'notebooks' / 'start_here.ipynb'} in Jupyter, or run `clsc reproduce` in that folder.")
     return 0

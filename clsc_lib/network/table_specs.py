@@ -27,7 +27,7 @@ UNIT_COST = Column(
 LANE_CHARGE = replace(
     UNIT_COST, name="fixed_cost", meaning=f"Paid once if the lane is used. {UNIT_COST.meaning}", unit="money"
 )
-OLD_LANE_CHARGE = replace(LANE_CHARGE, name="unit_cost", meaning="The earlier name of fixed_cost. Give one of the two")
+OLD_LANE_CHARGE = replace(LANE_CHARGE, name="unit_cost", meaning="Another name for fixed_cost. Give one of the two")
 VALUE = Column("value", "The setting's value", low=-math.inf, infinite=True)
 
 

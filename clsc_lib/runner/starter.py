@@ -1,11 +1,11 @@
-"""`clsc init`: a working copy of the notebooks and data."""
+"""`clsc init`: a working copy of the notebooks and data, and the manual to which they link."""
 
 import shutil
 from pathlib import Path
 
 from ..errors import InputError
 from ..files.writing import atomic
-from ..resources import DATA, NOTEBOOKS
+from ..resources import DATA, DOCS, NOTEBOOKS
 from ..sweeps.installation import files_in
 
 
@@ -15,7 +15,8 @@ def init(folder: Path) -> tuple[list[Path], list[Path]]:
         raise InputError(f"{folder} is a file. Name a folder.")
     copied = []
     kept = []
-    for source in sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("conftest.py"), *files_in(DATA)]):
+    notebooks = [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("conftest.py")]
+    for source in sorted([*notebooks, *files_in(DATA), *files_in(DOCS)]):
         target = folder / source.relative_to(DATA.parent)
         if target.exists() or target.is_symlink():
             kept.append(target)

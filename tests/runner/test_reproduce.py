@@ -184,7 +184,7 @@ def test_init_copies_notebooks_and_data_and_never_overwrites():
 
 def test_the_wheel_holds_notebooks_and_data_and_no_output(notebook, tmp_path):
     root = Path(__file__).parents[2]
-    for folder in ("clsc_lib", "data"):
+    for folder in ("clsc_lib", "data", "docs"):
         shutil.copytree(root / folder, f"project/{folder}")
     for file in ("pyproject.toml", "README.md", *(path.name for path in root.glob("LICEN*"))):
         shutil.copy(root / file, "project")
@@ -207,3 +207,4 @@ def test_the_wheel_holds_notebooks_and_data_and_no_output(notebook, tmp_path):
     command = [sys.executable, "-c", "from clsc_lib.cli import run; run()", "init", "copy"]
     subprocess.run(command, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")}, check=True)
     assert os.listdir("copy/notebooks") == ["green.ipynb"] and Path("copy/data/green/published/table4.csv").exists()
+    assert Path("copy/docs/models/green.md").exists()

@@ -1,6 +1,6 @@
 """Networks of the sizes in the paper's Table 4, drawn from the ranges of its Table 5. Its own draws are not published.
 
-data/reverse/README.md says which ranges are printed and which are assumed.
+The notebook's section "The data" says which ranges are printed and which are assumed.
 """
 
 from typing import Any
