@@ -91,6 +91,7 @@ def budgeted(outcome: Outcome, budget: Budget, committed: str) -> Outcome:
 def committed_verdict(model: str, claim: str) -> str:
     if not COMMITTED_CLAIMS.exists():
         return ""
-    rows = read_csv(COMMITTED_CLAIMS, COLUMNS)
+    rows = read_csv(COMMITTED_CLAIMS, COLUMNS).reindex(columns=COLUMNS, fill_value="")
+    rows = rows[rows["basis"] != ""]  # a verdict without one took no account of its own budget
     same = rows[(rows["model"] == model) & (rows["claim"] == claim)]
     return str(same["verdict"].iloc[0]) if len(same) == 1 else ""

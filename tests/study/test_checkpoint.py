@@ -108,7 +108,7 @@ def test_profile_quick_keeps_none():
 def test_the_committed_report_does_not_cite_itself(monkeypatch):
     committed = Path("report/claims.csv").resolve()
     committed.parent.mkdir()
-    committed.write_text("model,claim,verdict\nmine,Best,consistent\n")
+    committed.write_text("model,claim,verdict,basis\nmine,Best,consistent,assumed data\n")
     monkeypatch.setattr(fairness, "COMMITTED_CLAIMS", committed)
     monkeypatch.setattr(study_module, "COMMITTED_CLAIMS", committed)
     notes = {}

@@ -126,7 +126,9 @@ def test_a_test_must_reject_its_control(study, kind, arguments, control, verdict
 @pytest.mark.parametrize("leads", [[1] * 10, [-1] * 10])
 def test_a_cut_budget_decides_nothing_and_cites_the_committed_report(study, monkeypatch, tmp_path, leads):
     committed = tmp_path / "claims.csv"
-    committed.write_text("model,claim,verdict,basis\nrobust,Best,differs,x\ngreen,Best,consistent,x\n")
+    committed.write_text(
+        "model,claim,verdict,basis\nrobust,Best,differs,x\ngreen,Best,consistent,x\ngreen,Best,differs,\n"
+    )
     monkeypatch.setattr(fairness, "COMMITTED_CLAIMS", committed)
     study.paired("Table 8", "Best", "yes", leads, control=BEHIND, budget={"iterations": (10, 210), "runs": (10, 10)})
     assert study.outcome("Best") == "is left open"
