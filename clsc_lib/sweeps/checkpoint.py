@@ -2,12 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..errors import ClscError
-from ..resources import DATA
-from . import inputs
+from ..resources import DATA, PACKAGE
+from .inputs import is_within
 from .store import Entry, Rows
 
 FORMAT = 1
@@ -24,13 +24,13 @@ class Checkpoint:
         self._portable_keys = portable_keys
         self._held = _read(file)
 
-    def get(self, key: str) -> Entry | None:
-        rows = self._held.get(self._portable_keys[key])
-        return None if rows is None else Entry(run="", rows=rows, inputs={}, written=[])
+    def get(self, key: str, named: Iterable[str]) -> Rows | None:
+        """`named` lists the files and folders that the run names on this machine."""
+        return self._held.get(self._portable_keys[key]) if _come_with_clsc(named) else None
 
     def put(self, key: str, entry: Entry) -> None:
         portable = self._portable_keys[key]
-        if portable in self._held or not _is_self_contained(entry):
+        if portable in self._held or entry.written or not _come_with_clsc(entry.inputs):
             return
         line = {"format": FORMAT, "key": portable, "sha256": _checksum(portable, entry.rows), "rows": entry.rows}
         try:
@@ -42,10 +42,10 @@ class Checkpoint:
         self._held[portable] = entry.rows
 
 
-def _is_self_contained(entry: Entry) -> bool:
-    """Whether the key covers all that a run fetched. Of files, it covers only those that come with clsc."""
-    targets = [item.partition(" ")[2] for item in entry.inputs]
-    return not entry.written and all(inputs.is_within(target, str(DATA)) for target in targets)
+def _come_with_clsc(items: Iterable[str]) -> bool:
+    """A run's key covers the library's source and data, and no other input."""
+    targets = [item.partition(" ")[2] for item in items]
+    return all(is_within(target, str(PACKAGE)) or is_within(target, str(DATA)) for target in targets)
 
 
 def _checksum(key: str, rows: Rows) -> str:

@@ -30,12 +30,12 @@ class FreshRuns:
         answers = {}
         for key, named in named_by_key.items():
             entry = self._store.get(key)
-            if entry is None and self._checkpoint:
-                entry = self._checkpoint.get(key)
             if entry is not None and self._holds(entry, named):
                 answers[key] = entry.rows
                 if self._checkpoint:
                     self._checkpoint.put(key, entry)
+            elif self._checkpoint and (rows := self._checkpoint.get(key, named)) is not None:
+                answers[key] = rows
         return answers
 
     def note_start(self, named: Iterable[str]) -> None:

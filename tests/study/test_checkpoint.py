@@ -8,12 +8,19 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from clsc_lib import models
 from clsc_lib.resources import DATA
 from clsc_lib.study import Study, fairness
 from clsc_lib.study import study as study_module
 from clsc_lib.sweeps import installation
 
 CHECKPOINT = Path("report/mine/checkpoint.jsonl")
+
+
+@pytest.fixture(autouse=True)
+def without_general(monkeypatch):
+    """That model goes with every run, and its name is also that of a folder of tests, which would go too."""
+    monkeypatch.setattr(models, "names", lambda: models.PAPERS)
 
 
 def begin(profile="paper"):
@@ -46,6 +53,7 @@ def test_only_the_runs_that_are_left_are_computed_and_the_manifest_says_so(monke
 def test_a_finished_study_is_computed_again_in_a_clone(monkeypatch):
     study = begin()
     first = study.sweep(stamped, {"n": [1]})
+    assert CHECKPOINT.exists()
     study.finish()
     clone(monkeypatch)
     assert begin().sweep(stamped, {"n": [1]})["stamp"][0] != first["stamp"][0]
@@ -98,6 +106,17 @@ def test_a_run_may_read_bundled_data_and_no_path_is_written():
     begin().sweep(lambda n: {"rows": len(pd.read_csv(f"{DATA}/green/published/table{n}.csv"))}, {"n": [4]})
     assert '"rows": 11' in CHECKPOINT.read_text()
     assert os.sep not in CHECKPOINT.read_text()
+
+
+def test_a_run_may_name_the_librarys_folders_but_not_the_users(monkeypatch):
+    def reading(folder):
+        return stamped(len(folder))
+
+    grid = {"folder": [str(DATA), "mine"]}
+    first = begin().sweep(reading, grid)
+    clone(monkeypatch)
+    Path("mine").mkdir()
+    assert (begin().sweep(reading, grid)["stamp"] == first["stamp"]).tolist() == [True, False]
 
 
 def test_profile_quick_keeps_none():
