@@ -26,8 +26,9 @@ benchmarks: .venv/installed $(if $(OUTSIDE),.venv/pyaugmecon/installed)
 	.venv/pyaugmecon/bin/python -m pip install --quiet --disable-pip-version-check "pyaugmecon[highs]>=2,<3"
 	@touch $@
 
-# Two files at a time, each on one core.
+# Two files at a time, each on one core. Many tests start Python, which may be set not to cache its bytecode.
 test: lint
+	$(PY) -m compileall -q clsc_lib
 	$(ONE_CORE) $(PY) -m pytest notebooks tests $(NBVAL) --numprocesses 2 --dist loadfile
 
 # The same tests, on the lowest version of each package that pyproject.toml allows. Options: ARGS="-k front"
@@ -42,7 +43,7 @@ $(LOWEST)/installed: pyproject.toml
 	@touch $@
 
 test-slow: .venv/installed
-	$(PY) -m pytest -m slow
+	$(ONE_CORE) $(PY) -m pytest -m slow --numprocesses 2
 
 test-notebooks: $(ANY_VENV)
 	$(PY) -m pytest $(NOTEBOOKS) $(NBVAL) -q

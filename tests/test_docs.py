@@ -51,6 +51,7 @@ def test_the_python_examples_run(page):
     assert len(run_examples(page)) > 2
 
 
+@pytest.mark.slow
 def test_the_recipes_for_general_do_what_they_say():
     found = run_examples(GENERAL)
     best = found["best"]
@@ -81,6 +82,7 @@ def test_the_recipes_for_general_do_what_they_say():
     assert found["second_hand"].objectives["cost"] < best.objectives["cost"]
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("page", ["docs/command-line.md", "docs/inputs.md", "docs/your-network.md", GENERAL])
 def test_the_commands_run(page):
     commands = [shlex.split(line, comments=True) for line in blocks(page, "sh")[0].splitlines()]

@@ -49,6 +49,7 @@ def machine(tmp_path, monkeypatch):
     return confine
 
 
+@pytest.mark.slow
 @on_linux
 def test_16_million_columns_are_refused_under_a_limit_of_4_gb(tmp_path):
     code = """
@@ -127,6 +128,7 @@ def test_a_search_that_could_not_polish_is_refused_before_it_starts(monkeypatch)
         clsc.search(network, polish=False)
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("error", [MemoryError(), gp.GurobiError(gp.GRB.Error.OUT_OF_MEMORY, "Out of memory")])
 @pytest.mark.parametrize(
     ("module", "name", "call"),

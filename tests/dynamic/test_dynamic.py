@@ -41,6 +41,7 @@ def test_example_optima(network, case):
     assert optimum(network.with_settings(**settings), "tight") == pytest.approx(case["objectives"]["profit"], rel=1e-6)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(("form", "solver"), [("tight", "highs"), ("quadratic", "scip")])
 def test_the_free_engines_agree(network, form, solver):
     assert optimum(network, form, solver) == pytest.approx(EXPECTED[0]["objectives"]["profit"], rel=1e-6)
@@ -55,6 +56,7 @@ def test_the_three_forms_agree(size, factor):
     assert [paper, quadratic] == pytest.approx([tight, tight], rel=2e-6)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_forms_price_any_design_alike_whatever_the_signs(seed):
     """With every product of binaries at stake, so that a row missing for one sign shows."""

@@ -209,6 +209,7 @@ def test_a_default_front_of_four_objectives_is_efficient_and_is_drawn():
     assert plots.front(front).get_title().endswith("Not shown: jobs")
 
 
+@pytest.mark.slow
 def test_a_report_of_four_objectives(tmp_path):
     problem = clsc.build(clsc.load("green", clsc.DATA / "green" / "example" / "network"))
     problem.minimise("centres", problem.open["collection"].sum())

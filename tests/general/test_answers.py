@@ -35,6 +35,7 @@ def test_it_gives_the_demand_in_each_band_of_distance():
     assert said["service"].sentences[0] == "80.0% of the demand is served."
 
 
+@pytest.mark.slow
 def test_returns_are_followed_through_recipes_to_their_end():
     said = answers(LOOP)
     assert said["returns"].sentences == ("75.0% of the returns are collected, by weight.",)
@@ -63,6 +64,7 @@ def test_a_network_of_today_that_has_no_plan_is_explained():
     assert "Plants (Leeds) can take 100, and must take 110" in sentences[1]
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     "duty",
     [

@@ -30,6 +30,7 @@ def smallest():
     return clsc.models.lookup("general").example()
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("seed", range(0, 60, 6))
 def test_the_tables_that_changes_expand_mean_what_the_given_ones_do(seed):
     network = clsc.load("general", draw(seed))
@@ -91,6 +92,7 @@ def test_a_name_that_is_dropped_from_one_role_stays_in_its_others():
     }
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("seed", range(0, 40, 3))
 def test_dropping_a_candidate_is_as_good_as_shutting_it(seed):
     tables = draw(seed)
@@ -128,6 +130,7 @@ def cost_at(network, factor):
     return {"cost": clsc.solve(network.scale("demand", "demand", factor), solver="highs").objectives["cost"]}
 
 
+@pytest.mark.slow
 def test_a_sweep_is_stored_under_its_networks_tables_and_not_under_what_was_cached(smallest):
     grid = {"factor": [0.5, 1]}
     table = sweep(cost_at, grid, network=smallest, store="store", workers=2)

@@ -127,6 +127,7 @@ TRAPS = {
 }
 
 
+@pytest.mark.sampled(6)
 @pytest.mark.parametrize("case", TRAPS)
 def test_a_trap_gets_a_warning(tmp_path, case):
     changes, expected, is_hopeless = TRAPS[case]

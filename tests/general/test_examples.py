@@ -22,11 +22,13 @@ def check(name, solver):
             assert result.objectives[goal] == pytest.approx(value, rel=2e-6)
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("name", sorted(folder.name for folder in EXAMPLES.iterdir()))
 def test_highs_finds_each_answer(name):
     check(name, "highs")
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("solver", ["scip", "gurobi"])
 @pytest.mark.parametrize("name", ["mixed-01", "mixed-04", "mixed-14", "warehouses"])
 def test_so_do_the_other_engines(name, solver):

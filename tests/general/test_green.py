@@ -23,6 +23,7 @@ def example():
     return clsc.load("green", clsc.DATA / "green" / "example" / "network")
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("objective", ["cost", "co2"])
 @pytest.mark.parametrize("seed", [None, 1, 2, 3])
 def test_the_optimum_is_the_same(notebook, seed, objective):

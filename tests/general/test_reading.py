@@ -234,6 +234,7 @@ CASES = {
 }
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("case", CASES)
 def test_the_tables_mean_what_they_should(tmp_path, case):
     changes, cost = CASES[case]
@@ -257,6 +258,7 @@ def test_frames_may_have_any_dtypes_and_an_index(tmp_path):
     assert clsc.solve(clsc.load("general", frames), solver="highs").objectives["cost"] == pytest.approx(COST)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", ["site", "from", "size", "leg", "role", "open", "cost", "Dépôts / hubs", "=1+1"])
 def test_a_role_and_a_leg_may_have_any_name(tmp_path, name):
     frames = write(tmp_path, {}, "frames")

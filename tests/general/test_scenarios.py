@@ -46,6 +46,7 @@ def cost_by_hand(design, demand, river_works):
     return total + SHORTAGE * demand
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("risk", [0, 0.6])
 def test_vss_and_evpi_by_hand(risk):
     designs = [(), ("River",), ("Hill",), ("River", "Hill")]
@@ -64,12 +65,14 @@ def test_vss_and_evpi_by_hand(risk):
     assert any("cost_risk was taken as 0" in warning for warning in worth.warnings) == bool(risk)
 
 
+@pytest.mark.slow
 def test_a_design_for_the_mean_that_fails_makes_vss_infinite():
     worth = value_of_information(two_plants(inf), solver="highs")
     assert worth.vss == inf
     assert worth.by_scenario["deterministic"].isna().tolist() == [False, True, True]
 
 
+@pytest.mark.slow
 def test_a_trial_finds_the_scenarios_in_which_a_saved_design_fails(tmp_path):
     network = two_plants(inf).with_settings(cost_risk=0.5)
     best(network.select(scenario="calm")).save(tmp_path)
@@ -93,6 +96,7 @@ def test_a_supply_of_one_scenario_keeps_its_cost_and_has_its_expected_capacity()
     assert supply.loc["River", "capacity"] == inf
 
 
+@pytest.mark.slow
 def test_an_objective_stays_where_only_an_impossible_scenario_has_its_figures():
     supply = pd.DataFrame([{"role": "plants"}, {"role": "plants", "scenario": "flood", "unit_co2": 3}])
     scenarios = pd.DataFrame({"scenario": list(CHANCES), "probability": [0.5, 0.5, 0]})
@@ -125,6 +129,7 @@ def without_risk(tables):
 UNCERTAIN = [seed for seed in range(20) if len(draw(seed).get("scenarios", ())) > 1]
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("seed", UNCERTAIN)
 def test_a_random_networks_mean_has_the_expected_amounts(seed):
     oracle = Tables(draw(seed))
@@ -143,6 +148,7 @@ def test_a_random_networks_mean_has_the_expected_amounts(seed):
         check("availability", "share", {"role": role, "site": site, "period": period}, 1)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("seed", UNCERTAIN)
 def test_a_random_networks_policies_agree_with_the_oracle(seed):
     network = clsc.load("general", draw(seed))

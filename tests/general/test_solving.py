@@ -38,6 +38,7 @@ def no_licence(monkeypatch):
     monkeypatch.setattr(gurobi, "starts", gurobi.starts.__wrapped__)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("solver", ["auto", "highs", "scip"])
 def test_it_needs_no_licence(no_licence, solver, tmp_path, capsys):
     network(PLANTS).save(tmp_path / "mine")
@@ -205,6 +206,7 @@ def test_an_objective_without_a_best_is_named_beside_another():
     assert "ore from Leeds to Luton" in clsc.pareto(endless, solver="highs").diagnosis[0]
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("solver", ["gurobi", "highs", "scip"])
 @pytest.mark.parametrize("no_limit", ["1e8", "999999999", "1e12"])
 def test_a_market_may_take_any_amount(no_limit, solver):
@@ -234,6 +236,7 @@ def test_a_front_shows_the_warnings_of_its_points():
     assert "warning: At point 1: This plan serves nobody" in repr(clsc.pareto(optional, 2, solver="highs"))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::clsc_lib.network.InputWarning")
 def test_an_idle_scenario_brings_no_warning_about_the_tables():
     demand = "site,scenario,demand|Derby,busy,70|Exeter,busy,40"

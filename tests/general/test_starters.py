@@ -15,6 +15,7 @@ def run(*words):
     return main([str(word) for word in words])
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("starter", [None, *STARTERS])
 def test_a_starter_explains_itself_and_solves(tmp_path, starter):
     flags = ["--starter", starter] if starter else []
@@ -64,6 +65,7 @@ def test_the_same_seed_gives_the_same_network(tmp_path):
     assert digest != clsc.generate("general", seed=4, scenarios=2).digest()
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("seed", range(6))
 def test_the_sites_that_exist_can_serve_a_drawn_network(seed):
     network = clsc.generate("general", size=1 + seed % 3, seed=seed, periods=1 + seed, scenarios=1 + seed % 2)

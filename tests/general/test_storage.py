@@ -34,6 +34,7 @@ def check_same(loaded, result):
         pd.testing.assert_frame_equal(loaded[name], table, check_exact=True, check_dtype=len(table) > 0, obj=name)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("names", NAMES)
 @pytest.mark.parametrize("file", ["folder", "book.xlsx"])
 def test_a_network_comes_back(names, file, tmp_path):
@@ -42,6 +43,7 @@ def test_a_network_comes_back(names, file, tmp_path):
     assert loaded.digest() == network.digest() and loaded.sets == network.sets
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("names", NAMES)
 def test_a_result_comes_back_and_serves_as_a_design(names, cost, tmp_path):
     called = NAMES[names]
@@ -60,6 +62,7 @@ def test_a_result_comes_back_and_serves_as_a_design(names, cost, tmp_path):
     assert held.objectives["cost"] > best(quiet).objectives["cost"] + 1000
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("names", ["awkward", "a front's columns"])
 def test_a_front_comes_back_and_its_points_serve_as_designs(names, tmp_path):
     network = tangle(NAMES[names])
@@ -73,6 +76,7 @@ def test_a_front_comes_back_and_its_points_serve_as_designs(names, tmp_path):
     assert best(network, design=tmp_path / "points" / "0").objectives["cost"] == pytest.approx(front.table["cost"][0])
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("seed", range(0, 60, 10))
 def test_a_random_networks_result_comes_back(seed, tmp_path):
     result = best(clsc.load("general", draw(seed)))
@@ -81,6 +85,7 @@ def test_a_random_networks_result_comes_back(seed, tmp_path):
     assert clsc.load("general", result.network.save(tmp_path / "book.xlsx")).digest() == result.network.digest()
 
 
+@pytest.mark.slow
 def test_a_pickled_network_solves_alike(cost):
     copy = pickle.loads(pickle.dumps(tangle().with_settings(road_factor=2)))
     assert copy.distance("rail")[0, 2] == pytest.approx(2 * (30**2 + 50**2) ** 0.5)

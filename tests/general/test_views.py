@@ -90,6 +90,7 @@ def test_long_and_odd_names_fit_a_diagram():
     check_diagram(tangle(AWKWARD | {"plants": "Wiederaufbereitungsanlagen and other works"}))
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("seed", range(0, 60, 6))
 def test_nothing_overlaps_in_the_diagram_of_a_random_network(seed):
     check_diagram(clsc.load("general", draw(seed)))
@@ -192,6 +193,7 @@ def test_awkward_names_are_drawn_as_they_are_spelt(awkward):
     assert len(texts(plots.breakdown(awkward))) == (awkward.breakdown["objective"] == "cost").sum()
 
 
+@pytest.mark.slow
 def test_a_front_is_drawn_and_explored():
     front = clsc.pareto(tangle(AWKWARD), 3, objectives=["cost", "co2"], solver="highs", progress=False)
     assert plots.front(front).get_title() == "CO2 against cost: 3 plans, 3 designs"

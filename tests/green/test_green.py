@@ -107,6 +107,7 @@ def test_the_engines_agree(seed, objective):
         assert other.objectives == pytest.approx(first.objectives, rel=1e-5)
 
 
+@pytest.mark.slow
 @quick
 @given(seeds)
 def test_the_order_of_rows_changes_nothing(seed):
@@ -117,6 +118,7 @@ def test_the_order_of_rows_changes_nothing(seed):
     assert first.objectives == pytest.approx(second.objectives, rel=1e-6)
 
 
+@pytest.mark.slow
 @quick
 @given(seeds, st.sampled_from([1.3, 4, 1e12]), st.sampled_from(["gurobi", "highs"]))
 def test_more_capacity_never_costs_more(seed, factor, solver):

@@ -85,6 +85,7 @@ def values(front):
     return front.table[["cost", "co2"]].reset_index(drop=True)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_search_gives_audited_plans_and_claims_no_proof(network, decode_with, algorithm):
     front = clsc.search(network, algorithm, seed=2)

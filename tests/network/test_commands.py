@@ -16,6 +16,7 @@ def run(*words):
     return main([str(word) for word in words])
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.filterwarnings("error::clsc_lib.network.InputWarning")
 @pytest.mark.parametrize("model", PAPERS)
 def test_a_template_explains_itself_and_solves(tmp_path, model):
@@ -31,6 +32,7 @@ def test_a_template_explains_itself_and_solves(tmp_path, model):
     assert clsc.solve(network, gap=0.5, break_ties=False).has_plan
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_a_template_has_round_figures_real_places_and_units(tmp_path, model):
     assert run("template", model, tmp_path / "t.xlsx") == 0

@@ -96,6 +96,7 @@ def test_two_names_for_one_place_are_0_apart():
     assert said("general", locations=places.reset_index(), distances=lanes(("Luton", "London", 0))) == ()
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_wrong_coordinates(model):
     places = template(model)["locations"]
@@ -136,6 +137,7 @@ def test_real_places_and_drawn_grids_raise_no_doubt():
         assert said("general", locations=places[["site"]].assign(x=x, y=y)) == ()
 
 
+@pytest.mark.sampled(6)
 @pytest.mark.parametrize(
     ("labels", "is_backwards"),
     [
@@ -193,6 +195,7 @@ def test_a_copy_keeps_a_doubt_without_repeating_it():
     assert network.replace(demand=network["demand"].assign(demand=10)).warnings == ()
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_nothing_to_deliver_or_collect(tmp_path, model):
     idle = template(model)

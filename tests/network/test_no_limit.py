@@ -48,6 +48,7 @@ def test_by_hand():
     assert best(clsc.load("green", Path(__file__).parent / "meanings/inf-capacity")) == pytest.approx(10 * 3 + 20 * 5)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("step", [1, 2])
 @pytest.mark.parametrize("model", MODELS)
 def test_the_optimum_is_that_of_a_large_capacity(model, step):
@@ -57,6 +58,7 @@ def test_the_optimum_is_that_of_a_large_capacity(model, step):
     assert best(endless, solver="scip") == pytest.approx(wanted, rel=1e-5)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", MODELS)
 def test_a_saved_result_is_audited_priced_and_exported(tmp_path, model):
     network = with_capacity(small(model), math.inf, step=2)

@@ -60,6 +60,7 @@ def test_a_matrix_in_a_workbook_and_in_python(tmp_path):
     assert best(network.replace(delivery_costs=matrix).replace(delivery_costs=matrix[["Ash"]] / 2)) == 110
 
 
+@pytest.mark.slow
 def test_general_takes_a_matrix_under_the_same_name():
     matrix = pd.DataFrame({"London": [1.0, math.inf]}, index=["Leeds", "Luton"])
     assert best(smallest().replace(lane_costs=matrix)) == best(smallest().replace(delivery_costs=matrix))
@@ -90,6 +91,7 @@ def test_a_diagnosis_names_the_card(tmp_path):
     assert "Mill → Elm (inf in the table lane_costs)" in " ".join(result.diagnosis)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("model", "keys"),
     [

@@ -13,6 +13,7 @@ from clsc_lib.models import BUILT_IN, lookup
 pytestmark = pytest.mark.filterwarnings("ignore::clsc_lib.InputWarning")
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("model", BUILT_IN)
 @pytest.mark.parametrize("name", ["saved", "saved.xlsx"])
 def test_units_are_saved_with_the_network(model, name, tmp_path):
@@ -58,6 +59,7 @@ def mentions(warnings):
     return sum("salesman" in warning for warning in warnings)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_a_warning_travels_with_the_result(model, tmp_path):
     network = with_a_strange_column(model)

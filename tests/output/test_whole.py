@@ -69,6 +69,7 @@ def out(tmp_path, cheapest):
     return tmp_path / "out"
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("owner", "name", "error"),
     [(os, "replace", FULL), (os, "replace", KeyboardInterrupt()), (Path, "write_text", FULL)],

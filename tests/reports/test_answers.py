@@ -19,6 +19,7 @@ def said(answer):
     return " ".join(answer.sentences)
 
 
+@pytest.mark.sampled(2)
 def test_sites_lanes_and_the_rest_add_up_to_the_cost(priced):
     goal = priced.network.schema.goals[0]
     sign = 1 if goal.sense == "min" else -1
@@ -79,6 +80,7 @@ def test_loads_are_weights_and_means_over_scenarios():
     assert "from 948 in low (probability 75.0%) to 996 in high (probability 25.0%)" in said(answers["scenarios"])
 
 
+@pytest.mark.slow
 def test_a_limit_is_worth_what_one_more_unit_saves_in_all_scenarios(tmp_path):
     tables = {
         "sites": "role,site,status,capacity|plants,Leeds,open,50|plants,Luton,open,100",
@@ -149,6 +151,7 @@ def test_dynamic_saves_against_the_sites_that_are_open_at_the_start():
     assert "gains" in said(answers["saving"]) and "close" in said(answers["sites"])
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("order", [["cost", "co2"], ["co2", "cost"]])
 def test_each_step_of_a_front_has_its_price_for_a_tonne(order):
     sites = "role,site,fixed_cost,fixed_co2|plants,Leeds,100,9000|plants,Luton,700,5000"
@@ -196,6 +199,7 @@ def test_there_is_one_today_whatever_the_objective():
     assert "is worse by €530" in said(saving) and "CO2 is lower by 80 kg" in said(saving)
 
 
+@pytest.mark.slow
 def test_a_plan_that_is_clean_by_doing_less_says_so(tmp_path):
     tables = {
         "sites": "role,site,unit_co2|plants,Leeds,1",

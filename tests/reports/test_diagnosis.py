@@ -39,6 +39,7 @@ def test_the_shortfalls_are_enough_and_no_less_would_do(green):
         assert clsc.solve(network.replace(collection_capacity=mended), diagnose=False).status == status
 
 
+@pytest.mark.sampled(1)
 def test_every_model_names_the_capacity_and_the_closed_lanes(solved):
     short = clsc.solve(cramped(solved.network))["shortfalls"].query("remedy == 'capacity'")
     assert set(short["table"]) <= {"collection", "collection_capacity"} and short["short"].sum() > 0

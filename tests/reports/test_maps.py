@@ -120,6 +120,7 @@ def test_the_scale_bar_measures_the_networks_distances(unit):
     assert float(length) / degrees == pytest.approx(sites.distance("delivery")[0, 0] / 2, rel=1e-3)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("name", "count", "spread"),
     [("Depot", 120, 2), ("Regional distribution and returns centre number", 25, 0.5), ("Unit", 20, 0)],

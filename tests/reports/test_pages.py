@@ -48,6 +48,7 @@ def shown(browser, page):
     return text
 
 
+@pytest.mark.sampled(1)
 def test_every_model_s_page_reads_in_order_with_units_and_no_raw_names(browser, report_of_each, priced):
     text = shown(browser, report_of_each / "report.html")
     headings = browser.execute_script("return [...document.querySelectorAll('h2')].map(h => h.innerText)")
@@ -122,6 +123,7 @@ def test_three_options_on_one_page_and_in_one_workbook(browser, command, hostile
     assert ("plants", shut, "open", "shut") in [row[:4] for row in book["sites that change"].values]
 
 
+@pytest.mark.slow
 def test_a_comparison_replaces_only_an_unedited_comparison(best, tmp_path):
     best.save(tmp_path)
     comparison = clsc.compare({"a": best, "b": tmp_path})

@@ -48,6 +48,7 @@ def overlap(found):
     return any(a.overlaps(b) for a, b in itertools.combinations(found, 2))
 
 
+@pytest.mark.sampled(2)
 def test_a_diagram_has_every_role_and_leg_and_nothing_overlaps(solved):
     schema, ax = solved.network.schema, plots.diagram(solved.network)
     texts = boxes(ax)

@@ -24,6 +24,7 @@ def report(hostile, tmp_path_factory):
     return folder
 
 
+@pytest.mark.sampled(1)
 def test_every_model_gets_a_page_a_workbook_and_marginal_values(solved, tmp_path):
     assert [file.name for file in clsc.write_report(solved, tmp_path)] == ["report.html", "results.xlsx"]
     sheets = pd.read_excel(tmp_path / "results.xlsx", sheet_name=None, engine="openpyxl")
@@ -109,6 +110,7 @@ def test_a_bad_folder_is_refused_before_the_solve(command, green, best, tmp_path
     assert status == 2 and "Choose another" in error and contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_a_search_writes_the_report_too(command, tmp_path):
     path = clsc.generate("reverse").save(tmp_path / "in")
     assert command("search", "reverse", path, "--evaluations", 200, "--points", 2, "--out", tmp_path)[0] == 0

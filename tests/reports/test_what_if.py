@@ -23,6 +23,7 @@ def test_what_ifs_give_the_optimum_of_the_same_rows_written_by_hand(green, best,
     assert capped.objectives["co2"] <= cap and capped.objectives["cost"] > best.objectives["cost"]
 
 
+@pytest.mark.sampled(2)
 def test_a_site_is_forced_open_in_every_period_at_a_level_of_the_models_choice(solved):
     network = solved.network
     role, site = next((r, s) for r, sites in solved.open.items() for s in network.sets[r] if s not in sites)
@@ -86,6 +87,7 @@ def gain_by_solving_again(result, row, step=0.01, **options):
     return abs(again.objectives[row["objective"]] - result.objectives[row["objective"]]) / step, keys
 
 
+@pytest.mark.sampled(2)
 def test_marginal_values_are_finite_differences(solved):
     values = clsc.marginal_values(solved)
     assert (values["marginal_value"] >= 0).all()

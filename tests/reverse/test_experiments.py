@@ -46,6 +46,7 @@ def test_a_draw_scales_fixed_costs_and_freight_and_nothing_else():
     assert factors == experiments.draw(2, 7).factors != experiments.draw(1, 7).factors
 
 
+@pytest.mark.slow
 def test_the_factors_spread_over_their_ranges():
     factors = pd.DataFrame([experiments.draw(1, seed).factors for seed in range(20)])
     for name, (low, high) in experiments.ASSUMED.items():

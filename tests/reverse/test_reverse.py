@@ -127,6 +127,7 @@ def test_bad_input_is_named(changes, words):
         tiny(**changes)
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize(
     ("leg", "factor", "fault"),
     [

@@ -50,12 +50,14 @@ def unusual(seed):
     return clsc.load("reverse", tables)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize(("size", "count"), [(1, 15), (2, 15), (3, 8), (4, 3), (5, 3), (6, 3)])
 def test_every_random_genome_passes_the_audit(size, count):
     results = decoded(clsc.generate("reverse", size), count)
     assert len({result.objectives["cost"] for result in results}) > count / 2
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("seed", range(16))
 def test_decoding_is_feasible_exactly_when_the_model_is(seed):
     network = unusual(seed)
@@ -94,6 +96,7 @@ def test_the_preset_is_table_11_and_a_seed_repeats_it():
     assert first.table.equals(again.table) and not first.table.equals(other.table)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("size", [1, 2, pytest.param(3, marks=pytest.mark.slow)])
 def test_both_ends_lie_within_five_percent_of_the_exact_ones(size):
     network = clsc.generate("reverse", size)
@@ -105,6 +108,7 @@ def test_both_ends_lie_within_five_percent_of_the_exact_ones(size):
         assert found.tables["unpolished"][objective].min() <= 1.05 * bound
 
 
+@pytest.mark.slow
 def test_the_search_has_most_of_the_exact_hypervolume():
     network, both = clsc.generate("reverse", 1), ["cost", "delay"]
     measures = compare({"search": clsc.search(network).table[both]}, exact=clsc.pareto(network, 9).table[both])

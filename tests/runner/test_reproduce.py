@@ -64,6 +64,7 @@ def test_notebooks_add_to_one_report_and_a_failure_spoils_no_other(notebook, tmp
     }
 
 
+@pytest.mark.slow
 def test_a_notebook_opens_with_its_citation_and_the_findings_of_its_run(notebook):
     name = notebook("mine", STUDY, 'study.finding(f"It costs ${3 * seed}.")', RESULTS)
     draft = nbformat.read(name, 4)
@@ -78,6 +79,7 @@ def test_a_notebook_opens_with_its_citation_and_the_findings_of_its_run(notebook
     assert "\nA. Author, A title (in Persian).\n" in Path("out/mine/README.md").read_text()
 
 
+@pytest.mark.slow
 def test_a_grid_gives_a_notebook_each_and_combined_tables(notebook):
     Path("grid.yml").write_text("seed: [1, 5]\nlabel: a/b\n")
     assert main(["reproduce", notebook("mine", STUDY, RESULTS), "--grid", "grid.yml"]) == 0
@@ -88,6 +90,7 @@ def test_a_grid_gives_a_notebook_each_and_combined_tables(notebook):
     assert table[["seed", "cost"]].to_numpy().tolist() == [[1, 3], [1, 6], [5, 15], [5, 30]]
 
 
+@pytest.mark.slow
 def test_a_mapping_keeps_the_kinds_of_its_keys(notebook):
     book = nbformat.read(notebook("mine", "open('seen', 'w').write(repr(rates))", STUDY, RESULTS), 4)
     book.cells[1].source += "\nrates = {1: 2}"
@@ -98,6 +101,7 @@ def test_a_mapping_keeps_the_kinds_of_its_keys(notebook):
     assert manifest["parameters"]["rates"]["1"] == 5
 
 
+@pytest.mark.slow
 def test_a_notebook_resumes_after_a_later_cell_is_edited(notebook):
     logged = STUDY.replace("def run(n): ", "def run(n): print(n, file=open('calls', 'a'), flush=True); ")
     for last in ("other = 1", "other = 2"):
@@ -145,6 +149,7 @@ def test_ctrl_c_stops_all_the_notebooks_and_reports_the_exhibits_so_far(notebook
     assert "(**unfinished**)" in Path("reports/quick/README.md").read_text()
 
 
+@pytest.mark.slow
 def test_plain_papermill_runs_from_any_folder_and_leaves_git_clean(notebook, tmp_path):
     source = tmp_path / notebook("mine", STUDY, RESULTS)
     subprocess.run(["git", "init", "-q", "elsewhere"], check=True)
@@ -158,6 +163,7 @@ def test_plain_papermill_runs_from_any_folder_and_leaves_git_clean(notebook, tmp
     assert blemishes(nbformat.read("out.ipynb", 4)) == []  # and not into the notebook
 
 
+@pytest.mark.slow
 def test_nbval_passes_a_new_timing_and_fails_a_broken_coefficient(notebook):
     shutil.copy(NOTEBOOKS / "conftest.py", ".")
     assert refresh(Path(notebook("sound", STUDY, RESULTS))) == []

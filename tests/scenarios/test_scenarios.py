@@ -125,6 +125,7 @@ def test_bad_requests(designs):
             request()
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("model", "objective"),
     [

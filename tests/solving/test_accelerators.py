@@ -66,6 +66,7 @@ def check(problem):
     assert as_numbers(problem.model) == before
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", MODELS)
 @settings(max_examples=8, derandomize=True, deadline=None, database=None)
 @given(seed=st.integers(0, 10**6))

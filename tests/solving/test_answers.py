@@ -24,6 +24,7 @@ def assert_optimum(result, value):
     assert result.objectives[result.objective] == pytest.approx(value, rel=1e-6)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize(
     ("name", "solver", "cost"),
     [
@@ -57,6 +58,7 @@ def test_a_row_may_ask_for_far_more_than_the_demand(solver):
     assert_optimum(clsc.solve(problem, solver=solver), 20_569_976.29)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("weight", [10, 20])
 def test_jobs_count_in_an_objective_of_any_name(weight):
     problem = clsc.build(example("sustainable"))
@@ -65,6 +67,7 @@ def test_jobs_count_in_an_objective_of_any_name(weight):
     assert_optimum(clsc.solve(problem, "own", solver="highs", break_ties=False), right)
 
 
+@pytest.mark.slow
 def test_huge_values_give_a_plan_or_advice():
     right = clsc.solve(network("reverse-huge-values"), solver="highs").objectives["cost"]
     try:

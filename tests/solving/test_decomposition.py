@@ -87,6 +87,7 @@ def agree(problem, weights, caps=None):
     return session.values(best.x)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("draw", "seed"),
     [

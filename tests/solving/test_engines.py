@@ -128,6 +128,7 @@ def test_a_status_of_highs_that_is_no_answer_is_an_error(monkeypatch):
         clsc.solve(own, solver="highs")
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize(
     ("solver", "words"), [("gurobi", "Optimal solution"), ("highs", "Solving report"), ("scip", "SCIP Status")]
 )
@@ -173,6 +174,7 @@ print(result.status, len(psutil.Process().children()), [t.name for t in threadin
 """
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(("solver", "stop"), [("highs", "SIGINT"), ("scip", "SIGINT"), ("highs", "SIGKILL")])
 def test_no_engine_is_left_running(solver, stop):

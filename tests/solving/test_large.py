@@ -74,12 +74,14 @@ def test_green_keeps_its_optimum_and_no_bound_passes_it(objective, seed):
     check(with_closed_lanes(clsc.generate("green", seed=seed), seed), objective)
 
 
+@pytest.mark.slow
 @quick
 @given(seeds)
 def test_dynamic_keeps_its_optimum_and_no_bound_passes_it(seed):
     check(dynamic(seed), "profit")
 
 
+@pytest.mark.sampled(1)
 @quick
 @given(seeds)
 @pytest.mark.parametrize("objective", ["cost", "environment", "social"])

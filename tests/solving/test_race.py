@@ -41,6 +41,7 @@ def one_beside_each_customer():
     return depots([9, 9, 9], [1, 1, 1], 1000 * (1 - np.eye(3)))
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("network", "weak", "tight"), [(three_for_one_customer, 110, 200), (one_beside_each_customer, 100, 300)]
 )
@@ -72,6 +73,7 @@ def test_a_load_that_is_only_rounding_opens_no_site(solver):
     assert result.objectives["cost"] == pytest.approx(7.500702)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("time_limit", [None, 1e4])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_engine_has_its_turn_beside_a_search_that_never_ends(monkeypatch, threads, time_limit):
@@ -98,6 +100,7 @@ def test_the_searchs_first_step_is_a_plan(model):
     assert first.value == pytest.approx(task.form.value(first.x))
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", ["dynamic", "reverse", "sustainable", "general"])
 def test_without_a_time_limit_the_plan_is_the_same_in_every_run(model):
     """A wide gap leaves many plans to stop at."""
@@ -109,6 +112,7 @@ def test_without_a_time_limit_the_plan_is_the_same_in_every_run(model):
         assert one.bound == other.bound
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("accelerator", ablation.STAND_INS)
 def test_the_benchmarks_can_switch_off_each_accelerator(accelerator):
     names = " ".join(ablation.STAND_INS[accelerator])

@@ -125,6 +125,7 @@ problem = clsc.Problem(model, minimise={"miss": over.sum() + under.sum()})
 """
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("solver", ENGINES)
 def test_ctrl_c_keeps_the_best_plan(solver):
@@ -147,6 +148,7 @@ def test_ctrl_c_keeps_the_best_plan(solver):
     assert out.startswith("feasible ('Stopped by Ctrl-C")
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("solver", ENGINES)
 def test_a_time_limit_never_says_optimal(solver):
     scope = {}

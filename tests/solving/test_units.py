@@ -43,6 +43,7 @@ def same(value):
     return pytest.approx(value, rel=2e-6, abs=0)
 
 
+@pytest.mark.sampled(3)
 @every_model_and_engine
 @settings(max_examples=3, derandomize=True, deadline=None, database=None)
 @given(money=factors, amount=factors, co2=factors, goal=st.integers(0, 5))
@@ -67,6 +68,7 @@ def test_the_examples_in_other_units(model, quantity, factor):
             assert optimum(network, goal.name, solver=solver) == same(right)
 
 
+@pytest.mark.sampled(2)
 @every_model_and_engine
 @pytest.mark.parametrize("money", [1, 1e-3])
 def test_an_unused_lane_may_have_any_price(model, solver, money):
@@ -99,6 +101,7 @@ def test_most_lanes_may_be_prohibitive_and_one_may_have_to_be_paid(solver):
     assert optimum(priced([lane for lane in lanes if lane[2] == "M1"]), solver=solver) == same(1e12 * demand)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("amount", [1e-6, 1])
 def test_a_customer_a_millionth_the_size_of_the_rest_is_served(model, amount):
@@ -110,6 +113,7 @@ def test_a_customer_a_millionth_the_size_of_the_rest_is_served(model, amount):
         assert network.sets["customers"][0] in set(result.flows["from"][result.flows["leg"] == "return"])
 
 
+@pytest.mark.sampled(2)
 @every_model_and_engine
 def test_a_capacity_of_1e12_is_no_limit(model, solver):
     network = small(model)
@@ -128,6 +132,7 @@ def test_own_rows_may_ask_for_more_than_any_demand(solver):
     assert cost(1e12) == same(cost(6e7))
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("solver", ENGINES)
 @pytest.mark.parametrize("risk", [{"cost_risk": 0.4}, {"cost_risk": 0.7, "cvar_level": 0.6}])
 @pytest.mark.parametrize("price", [1e8, 1e14])
@@ -192,6 +197,7 @@ def test_the_audit_is_as_strict_in_any_units(units):
     assert any("demand is met" in fault for fault in clsc.audit(result))
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("units", UNITS)
 @pytest.mark.parametrize("model", ["reverse", "sustainable"])
 def test_a_search_finds_as_good_a_plan_in_any_units(model, units):

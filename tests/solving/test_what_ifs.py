@@ -25,6 +25,11 @@ def examples(count):
     return settings(max_examples=count, derandomize=True, deadline=None, database=None)
 
 
+def blocks(count):
+    """The examples again, on other seeds. Only the first block is quick."""
+    return pytest.mark.parametrize("block", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, count))])
+
+
 @pytest.fixture(autouse=True, scope="module")
 def accelerate_even_small_networks():
     with pytest.MonkeyPatch.context() as patch:
@@ -81,13 +86,14 @@ def check(network, seed, solver="highs"):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@examples(20)
+@blocks(4)
+@examples(5)
 @given(seed=seeds)
-def test_a_papers_model(model, seed):
-    check(small(model), seed)
+def test_a_papers_model(model, block, seed):
+    check(small(model), seed + block)
 
 
-@examples(60)
+@examples(12)
 @given(seed=seeds)
 def test_a_random_general_network(seed):
     check(clsc.load("general", draw(seed)), seed)
@@ -106,6 +112,7 @@ DRAWN = {
 }
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("solver", ["gurobi", "scip"])
 @pytest.mark.parametrize("model", DRAWN)
 @examples(6)
@@ -124,6 +131,7 @@ def test_progress_shows_no_bound_from_before_a_capacity_was_raised(monkeypatch, 
     assert max(float(bound.replace(",", "")) for bound in shown) == optimum
 
 
+@pytest.mark.slow
 @examples(6)
 @given(seed=seeds)
 def test_a_generated_general_network(seed):

@@ -182,6 +182,7 @@ def test_volatile_hides_only_the_cells_that_it_names(study, capsys):
     assert capsys.readouterr().out.split()[-4:] == ["1", "10", "3", "*"]
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("kind", ["plot", "scatter", "bar", "fill_between", "vlines", "pcolormesh", "imshow"])
 def test_a_figures_text_changes_with_its_data_but_not_with_its_last_digits(study, capsys, kind):
     def shown(heights, **options):

@@ -43,6 +43,7 @@ def test_room_counts_only_as_many_sites_as_may_open(chain):
     assert not experiments.has_room(clsc.generate("sustainable", 1).with_settings(max_distribution=1))
 
 
+@pytest.mark.slow
 def test_only_a_network_without_room_is_drawn_again():
     networks = {seed: clsc.generate("sustainable", 1, seed, parameters="printed") for seed in range(25)}
     assert not all(map(experiments.has_room, networks.values()))

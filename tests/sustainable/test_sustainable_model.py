@@ -101,6 +101,7 @@ def test_only_the_required_columns(chain):
     assert result.flows.set_index("leg").loc["salvage", "quantity"] == pytest.approx(50)
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize(
     ("table", "change", "fault"),
     [

@@ -50,6 +50,7 @@ def untidy(seed):
     ).with_settings(salvage_share=0.6, max_collection=np.inf, max_recycling=np.inf)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize(
     "make",
     [

@@ -122,6 +122,7 @@ def three_processes(tmp_path_factory):
     return answers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CODE)
 def test_a_new_process_resumes_until_something_changes(three_processes, case):
     first, again, changed = (answers[case] for answers in three_processes)
@@ -129,6 +130,7 @@ def test_a_new_process_resumes_until_something_changes(three_processes, case):
     assert (first["value"], changed["value"]) == (2, 300)
 
 
+@pytest.mark.slow
 def test_a_plug_in_counts_with_its_files_even_under_one_version_number():
     files = {
         "mine.py": "import dataclasses\nfrom clsc_lib.models.green import MODEL as G\ndef formulate(): return #\n"
@@ -170,6 +172,7 @@ def networks():
     return network, network.scale("demand", "demand", 2)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize(
     ("path", "table"),
     [("~/mine.xlsx", ""), (Path("~/net"), ""), ("net", "demand.tsv"), ("net", "demand.txt"), ("net", "demand.CSV")],
@@ -226,6 +229,7 @@ def test_a_run_whose_file_changes_under_it_is_not_stored(capsys):
     assert "count is not as they found it" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_workers_have_the_callers_present_folder_environment_and_code(networks, tmp_path, monkeypatch):
     def run(n):
         import my_rates

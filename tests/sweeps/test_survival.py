@@ -117,6 +117,7 @@ def test_a_killed_batch_goes_on_where_it_stopped(start, serial):
     assert Path("table.csv").read_text() == serial.to_csv(index=False)
 
 
+@pytest.mark.slow
 def test_two_batches_share_a_store(start, serial):
     batches = [start("batch.py", f"{name}.csv", 1) for name in "ab"]
     wait_until(lambda: len(held()) == 2)
@@ -126,6 +127,7 @@ def test_two_batches_share_a_store(start, serial):
     assert len(stored()) == len(list(Path("store").glob("runs/*/*"))) == 12
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_serial_table_even_as_it_falls_apart(cluster, run, serial, monkeypatch):
     address, scheduler, workers = cluster
     gate = Path("gate.open")

@@ -97,6 +97,7 @@ def run(n): return {"total": total(n) + 7}
 """
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("old", ["RATE = 2", "4.0", "* 5", "extra=6", "+ 7"])
 def test_changed_code_or_data_never_gets_an_old_answer(old):
     before = sweep(defined(SOURCE), {"n": [1]})["total"][0]
@@ -163,6 +164,7 @@ def test_a_pool_gives_the_serial_table_with_one_solver_thread_each():
     assert set(serial["pid"]) == {os.getpid()} and os.getpid() not in set(pooled["pid"])
 
 
+@pytest.mark.slow
 def test_a_pool_runs_the_reloaded_code_of_a_users_module(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     for factor in (2, 300):
@@ -181,6 +183,7 @@ def test_no_run_can_change_the_data_of_the_next():
     assert sweep(run, {"n": range(3)}, seen=[], workers=1)["seen"].tolist() == [1, 1, 1]
 
 
+@pytest.mark.slow
 def test_failed_and_crashed_runs_are_reported_and_lose_no_others():
     def run(n):
         if n == 3:
@@ -251,6 +254,7 @@ def test_an_answer_that_is_not_plain_is_refused():
         sweep(lambda n: {"thing": object()}, {"n": [1]})
 
 
+@pytest.mark.slow
 def test_a_model_of_ones_own_reaches_the_workers_and_its_formulation_the_key(monkeypatch):
     monkeypatch.setattr(models, "_registered", {})
     green = models.lookup("green")
