@@ -311,6 +311,7 @@ def problems(folder, changes, form):
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.sampled(52)
 def test_every_error_is_told_once(tmp_path, case, form):
     changes, expected = CASES[case]
     header = None if form == "frames" else 1

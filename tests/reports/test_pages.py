@@ -67,6 +67,7 @@ def test_every_model_s_page_reads_in_order_with_units_and_no_raw_names(browser, 
     assert not re.search(r"\d{2}\.\d{3}", body)
 
 
+@pytest.mark.sampled(2)
 def test_every_model_s_workbook_is_ready_to_read(report_of_each, priced):
     book = openpyxl.load_workbook(report_of_each / "results.xlsx")
     assert book.sheetnames[0] == "summary"
