@@ -18,7 +18,7 @@ reproduce: .venv/installed
 
 # OUTSIDE is the folder of the public benchmarks. pyaugmecon needs Python 3.12, so it gets an environment of its own.
 benchmarks: .venv/installed $(if $(OUTSIDE),.venv/pyaugmecon/installed)
-	.venv/bin/clsc reproduce benchmarks --profile paper $(ARGS) \
+	.venv/bin/clsc reproduce benchmarks --profile paper --out reports/benchmarks $(ARGS) \
 	$(if $(OUTSIDE),-p "outside=$(OUTSIDE)" -p pyaugmecon_python=.venv/pyaugmecon/bin/python)
 
 .venv/pyaugmecon/installed: | $(PY)

@@ -212,7 +212,8 @@ class Claims:
         control = fairness.describe(controls, outcome)
         outcome = fairness.controlled(outcome, controls)
         outcome = fairness.resting_on(outcome, about.get("rests_on", ""))
-        committed = fairness.committed_verdict(self.name, claim) if self._cites_report else ""
+        may_cite = self._cites_report and "budget" in about
+        committed = fairness.committed_verdict(self.name, claim) if may_cite else ""
         outcome = fairness.budgeted(outcome, about.get("budget", {}), committed)
         row = {
             "model": self.name,

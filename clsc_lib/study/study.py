@@ -113,6 +113,34 @@ class Study(Claims):
         self._sweeps.append({"function": name, "runs": len(points), "reused": reused, "seeds": seeds})
         return table
 
+    def sweep_longer(
+        self,
+        function: Callable[..., Any],
+        grid: Grid,
+        /,
+        *,
+        is_open: Callable[[pd.DataFrame], Any],
+        factor: float,
+        **fixed: Any,
+    ) -> pd.DataFrame:
+        """A sweep that spends its time where a test waits on a gap.
+
+        Each run has a `limit` in the grid, and gives one row. `is_open` gets the table, and marks the runs that
+        decided nothing. These are made again, with `factor` times their limit.
+        """
+        points = expand(grid)
+        if not all("limit" in point for point in points):
+            raise InputError("Each run of `sweep_longer` needs its time limit in the grid, as `limit`.")
+        table = self.sweep(function, points, **fixed)
+        if len(table) != len(points):
+            raise InputError(f"Each run of `sweep_longer` must give one row, but {len(points)} gave {len(table)}.")
+        again = table.index[list(is_open(table))]
+        if factor == 1 or again.empty:
+            return table
+        longer = [points[run] | {"limit": factor * points[run]["limit"]} for run in again]
+        remade = self.sweep(function, longer, **fixed).set_axis(again)
+        return pd.concat([table.drop(again), remade]).sort_index()
+
     def source(self, *functions: Any) -> None:
         """Show the code of functions, classes or modules."""
         showing.source("\n\n\n".join(textwrap.dedent(inspect.getsource(one)).strip() for one in functions))

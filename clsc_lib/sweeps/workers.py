@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 
 import loky
@@ -42,6 +43,9 @@ def _serve(parent: int, _setting: str) -> None:
 
 def in_pool(job: Job, runs: Runs, workers: int) -> Outcomes:
     """The pool is kept between sweeps. When a worker dies, the runs then under way are tried again one by one."""
+    # loky replaces a worker that has grown, as after a large model, and warns of a leak. No run is lost by it.
+    # The warning comes from loky's own thread, which `catch_warnings` would not cover.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some jobs", module="loky")
     # Packages read these once, as they load. loky starts new workers when their arguments change.
     setting = inputs.digest([job.folder, os.stat(job.folder).st_ino, sys.path, sorted(os.environ.items())])
     waiting = list(runs)[::-1]

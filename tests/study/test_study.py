@@ -200,3 +200,32 @@ def test_a_figures_text_changes_with_its_data_but_not_with_its_last_digits(study
 def test_a_column_of_whole_numbers_has_commas_throughout_or_not_at_all(study, capsys):
     study.table("Table 1", pd.DataFrame({"year": [2024, 2025], "rows": [9180, 12240]}), "Sizes.")
     assert capsys.readouterr().out.split()[-4:] == ["2024", "9,180", "2025", "12,240"]
+
+
+def narrowed(width, limit, scale=1):
+    return {"gap": scale * width / limit}
+
+
+def is_wide(table):
+    return table["gap"] > 1
+
+
+def test_only_the_open_runs_get_more_time_and_keep_their_places(study):
+    grid = {"width": [30, 1, 500, 2], "limit": [10]}
+    table = study.sweep_longer(narrowed, grid, is_open=is_wide, factor=5, scale=2)
+    assert table.to_numpy().tolist() == [[30, 50, 1.2], [1, 10, 0.2], [500, 50, 20], [2, 10, 0.4]]
+
+
+@pytest.mark.parametrize(("width", "factor"), [(1, 5), (30, 1)])
+def test_no_run_is_made_again_if_none_is_open_or_there_is_no_more_time(study, width, factor):
+    table = study.sweep_longer(narrowed, {"width": [width], "limit": [10]}, is_open=is_wide, factor=factor)
+    study.finish()
+    assert table["limit"].tolist() == [10]
+    assert len(json.loads(Path("out/green/manifest.json").read_text())["sweeps"]) == 1
+
+
+def test_a_longer_sweep_needs_limits_and_a_row_for_each_run(study):
+    with pytest.raises(InputError, match="as `limit`"):
+        study.sweep_longer(narrowed, {"width": [1]}, is_open=is_wide, factor=5, limit=10)
+    with pytest.raises(InputError, match="but 1 gave 2"):
+        study.sweep_longer(lambda limit: [{"gap": 1}, {"gap": 2}], {"limit": [10]}, is_open=is_wide, factor=5)

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -197,6 +198,17 @@ def test_failed_and_crashed_runs_are_reported_and_lose_no_others():
     assert caught.value.table["n"].tolist() == [1, 2, 4, 5]
     assert caught.value.failures["n"].tolist() == [0, 3]
     assert len(list(Path("store").rglob("*.json"))) == 4
+
+
+@pytest.mark.slow
+def test_a_worker_that_has_grown_is_replaced_without_a_warning(recwarn):
+    def run(n):
+        sys.kept = np.ones(50_000_000 * (n >= 2))
+        time.sleep(1.1)  # loky looks at a worker's memory once a second
+        return {"process": os.getpid()}
+
+    assert sweep(run, {"n": range(8)}, workers=2)["process"].nunique() > 2
+    assert [str(warning.message) for warning in recwarn] == []
 
 
 def test_a_run_that_swallows_ctrl_c_is_not_stored():
