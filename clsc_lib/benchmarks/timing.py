@@ -44,12 +44,13 @@ def measure(
 ) -> dict[str, Any]:
     """Read, build and solve a network on HiGHS, as `clsc solve` does. Without a time limit, only read and build it.
 
-    `without` names an accelerator to switch off, and the `options` are those of `solve`.
+    `without` names an accelerator to switch off. The `options` are those of `solve`, and may name another `solver`.
     """
+    options = {"solver": "highs", "plain": plain} | options
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "network"
         network.save(path)
-        request = json.dumps([network.schema.name, str(path), time_limit, without, options | {"plain": plain}])
+        request = json.dumps([network.schema.name, str(path), time_limit, without, options])
         output, usage = timed([sys.executable, "-m", __name__, request])
     return json.loads(output) | usage
 
@@ -78,7 +79,7 @@ def _work(
     if time_limit is None:
         return found
     with switched_off(without):
-        result = solve(problem, solver="highs", time_limit=time_limit, progress=False, **options)
+        result = solve(problem, time_limit=time_limit, progress=False, **options)
     # Where revenue is a constant, values and bounds are given as costs.
     revenue = result.details.get("revenue")
 
