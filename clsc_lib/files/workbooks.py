@@ -58,7 +58,8 @@ def _read(path: Path, choose: Choice, log: Log) -> dict[str, Grid]:
             where = places[title]
             marks = find_marks(book.sheet_names.index(title), title)
             check_cells(where, marks.height * marks.width)  # calamine makes room for them all
-            rows = _read_rows(book.get_sheet_by_name(title), marks, where)
+            sheet = book.get_sheet_by_name(title, load_merged_cells=marks.calamine_lists_merged)
+            rows = _read_rows(sheet, marks, where)
             if rows and sheets[title].visible != SheetVisibleEnum.Visible:
                 log.warn(where, "this sheet is hidden, and is read like the others. Delete it if it should not count")
             _warn_of_hidden(rows, marks, where, log)
@@ -100,7 +101,8 @@ def _read_rows(sheet: Any, marks: Marks, where: str) -> Rows:
             rows[row][column] = as_shown(rows[row][column], code)
     for cell, fault in marks.faults.items():
         _put(rows, cell, fault)
-    for first, last in sheet.merged_cell_ranges or marks.merged:
+    merged = sheet.merged_cell_ranges if marks.calamine_lists_merged else marks.merged
+    for first, last in merged:
         check_cells(where, (last[0] - first[0] + 1) * (last[1] - first[1] + 1))
         _spread(rows, first, last)
     return rows

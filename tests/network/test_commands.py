@@ -23,7 +23,7 @@ def test_a_template_explains_itself_and_solves(tmp_path, model):
     assert run("template", model, tmp_path / "t.xlsx") == run("template", model, tmp_path / "t") == 0
     network = clsc.load(model, tmp_path / "t.xlsx")
     assert network.digest() == clsc.load(model, tmp_path / "t").digest()
-    sheets = pd.read_excel(tmp_path / "t.xlsx", sheet_name=None, engine="calamine")
+    sheets = pd.read_excel(tmp_path / "t.xlsx", sheet_name=None, engine="openpyxl")
     guide = sheets.pop("guide").dropna(subset="meaning")
     columns = {(name, column) for name, sheet in sheets.items() if name != "settings" for column in sheet}
     assert columns <= set(zip(guide.table, guide.column, strict=True))

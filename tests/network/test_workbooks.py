@@ -65,6 +65,12 @@ def test_the_same_network(reference, name, warning):
     assert [warning in each for each in network.warnings] == ([True] if warning else [])
 
 
+@pytest.mark.filterwarnings("error::DeprecationWarning")
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_reading_rests_on_nothing_deprecated(reference, suffix):
+    assert clsc.load("green", FILES / f"reference.{suffix}").digest() == reference.digest()
+
+
 def test_a_dash_for_zero():
     network = clsc.load("green", FILES / "dash-for-zero.xlsx")
     assert clsc.solve(network).objectives["cost"] == pytest.approx(710_759.43, abs=0.01)
@@ -167,7 +173,10 @@ def test_a_binary_workbook(tmp_path):
         record(0, struct.pack("<IIHBB", 1, 0, 300, 0, 0x10) + bytes(5)),
         record(5, struct.pack("<IId", 0, 0, 2.5)),
         record(3, struct.pack("<IIB", 1, 0, 23)),
+        record(0, struct.pack("<IIHBB", 2, 0, 300, 0, 0) + bytes(5)),
+        record(5, struct.pack("<IId", 1, 0, 7)),
     ]
+    merged = record(177, struct.pack("<I", 1)) + record(176, struct.pack("<4I", 1, 2, 0, 0)) + record(178)
     link = '<Relationships><Relationship Id="r1" Type="x/worksheet" Target="worksheets/sheet1.bin"/></Relationships>'
     with zipfile.ZipFile(tmp_path / "book.xlsb", "w") as archive:
         archive.writestr("_rels/.rels", PACKAGE)
@@ -175,9 +184,11 @@ def test_a_binary_workbook(tmp_path):
         archive.writestr(
             "xl/workbook.bin", record(131) + record(143) + sheets + record(144) + record(157) + record(132)
         )
-        span = record(148, struct.pack("<4I", 0, 1, 0, 1))
-        archive.writestr("xl/worksheets/sheet1.bin", record(129) + span + record(145) + b"".join(cells) + record(146))
+        span = record(148, struct.pack("<4I", 0, 2, 0, 1))
+        data = record(145) + b"".join(cells) + record(146)
+        archive.writestr("xl/worksheets/sheet1.bin", record(129) + span + data + merged + record(130))
     log = Log()
     grids = read_workbook(tmp_path / "book.xlsb", lambda places: {"plants": "plants"}, log)
     assert [grids["plants"].rows[1][0], *grids["plants"].rows[2]] == ["site", 2.5, "#REF!"]
+    assert grids["plants"].rows[3] == [2.5, 7]
     assert "hidden rows are read like the others: 2" in str(log.warnings[0])

@@ -32,7 +32,6 @@ _XLSB_FORMAT = 44
 _XLSB_STYLE = 47
 _XLSB_COLUMNS = 60
 _XLSB_SHEET = 156
-_XLSB_MERGED = 176
 _XLSB_CELL_STYLES = 617
 
 
@@ -90,9 +89,6 @@ def xlsb_marks(archive: ZipFile, position: int) -> Marks:
         elif kind == _XLSB_COLUMNS and body[16] & 1:
             first, last = _integers(body, 2)
             marks.hidden_columns.update(range(first, min(last + 1, 2**14)))
-        elif kind == _XLSB_MERGED:
-            top, bottom, left, right = _integers(body, 4)
-            marks.merged.append(((top, left), (bottom, right)))
     return marks
 
 

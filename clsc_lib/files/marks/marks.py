@@ -10,7 +10,8 @@ Cell = tuple[int, int]  # a row and a column, both from 0
 class Marks:
     faults: dict[Cell, Any] = field(default_factory=dict)  # an error such as #REF!, or an `Unsaved` formula
     formats: dict[Cell, str] = field(default_factory=dict)  # number formats that change what a figure says
-    merged: list[tuple[Cell, Cell]] = field(default_factory=list)  # first and last, where calamine does not list them
+    calamine_lists_merged: bool = True
+    merged: list[tuple[Cell, Cell]] = field(default_factory=list)  # first and last, where it does not
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     height: int = 0  # up to the last cell that holds anything

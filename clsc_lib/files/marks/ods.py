@@ -21,7 +21,7 @@ _MOST_REPEATS = 20_000  # of a hidden row or column: beyond them lies the empty 
 def ods_marks(archive: ZipFile) -> dict[str, Marks]:
     """By the title of each sheet."""
     sheets = {}
-    marks = Marks()
+    marks = Marks(calamine_lists_merged=False)
     row = 0
     column = 0
     with archive.open("content.xml") as stream:
@@ -40,7 +40,7 @@ def ods_marks(archive: ZipFile) -> dict[str, Marks]:
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 sheets[element.attrib[f"{_TABLE}name"]] = marks
-                marks = Marks()
+                marks = Marks(calamine_lists_merged=False)
                 row = 0
                 column = 0
     return sheets
