@@ -99,9 +99,7 @@ def front(
         radii = np.full(len(first), 3.8 if len(first) <= MOST_NUMBERED else 2.4)
         if mark is not None:
             radii[mark] = 8.5
-        markers = Markers(first[[x, y]].to_numpy(float), radii, np.ones(len(first), bool))
-        legend = ax.get_legend()
-        Labels(ax, markers, [str(n) for n in first.index], CORNERS_FIRST, len(first), [legend] if legend else [])
+        _label_points(ax, first[[x, y]], radii)
 
     across = goal_title(network, x)
     if across != x and across[1:].islower():  # a model's "Cost" in mid-sentence, but not its "CO2"
@@ -114,6 +112,16 @@ def front(
         default += f"\nNot shown: {', '.join(unseen)}"
     set_title(ax, title, default)
     return ax
+
+
+def _label_points(ax: Axes, points: pd.DataFrame, radii: np.ndarray) -> None:
+    """A point with a blank name gets no label, and so no leader line that leads nowhere."""
+    names = np.array([str(name) for name in points.index], dtype=object)
+    named_first = np.argsort(names == "", kind="stable")
+    markers = Markers(points.to_numpy(float)[named_first], radii[named_first], np.ones(len(points), bool))
+    shown = [name for name in names if name]
+    legend = ax.get_legend()
+    Labels(ax, markers, shown, CORNERS_FIRST, len(shown), [legend] if legend else [])
 
 
 def _columns(

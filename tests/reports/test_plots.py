@@ -110,6 +110,14 @@ def test_a_front_shows_its_points_and_a_third_objective_as_colour():
     assert ax.collections[0].get_array().tolist() == [5, 3] and "more is better" in ax.get_ylabel()
 
 
+@pytest.mark.parametrize("names", [["", "", "far"], ["", "", ""]])
+def test_a_point_with_a_blank_name_gets_neither_label_nor_leader(names):
+    ax = plots.front(pd.DataFrame({"a": [1, 1.001, 9], "b": [5, 4.999, 1]}, index=names))
+    ax.figure.draw_without_rendering()
+    assert [(text.get_text(), text.xy) for text in ax.texts] == [("far", (9, 1))] * names.count("far")
+    assert len(drawn(ax, "leaders")[0].get_path()) == 0
+
+
 def test_the_bars_of_a_breakdown_add_up_and_the_users_style_is_kept(solved):
     with mpl.rc_context({"axes.grid": False, "font.size": 7}):
         for name, value in solved.objectives.items():
