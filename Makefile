@@ -6,6 +6,7 @@ PY := .venv/bin/python
 LOWEST := .venv/lowest
 NOTEBOOKS = $(if $(NB),$(NB:%=notebooks/%.ipynb),$(wildcard notebooks/*.ipynb))
 NBVAL := --nbval-lax --nbval-current-env
+SLOW_NOTEBOOK := notebooks/benchmarks.ipynb
 ONE_CORE := CLSC_WORKERS=1 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 # Work on a notebook takes the environment as it is, even if pyproject.toml has changed since.
 ANY_VENV := $(if $(wildcard .venv/installed),,.venv/installed)
@@ -29,9 +30,9 @@ benchmarks: .venv/installed $(if $(OUTSIDE),.venv/pyaugmecon/installed)
 # Two files at a time, each on one core. Many tests start Python, which may be set not to cache its bytecode.
 test: lint
 	$(PY) -m compileall -q clsc_lib
-	$(ONE_CORE) $(PY) -m pytest notebooks tests $(NBVAL) --numprocesses 2 --dist loadfile
+	$(ONE_CORE) $(PY) -m pytest notebooks tests $(NBVAL) --ignore $(SLOW_NOTEBOOK) --numprocesses 2 --dist loadfile
 
-# The same tests, on the lowest version of each package that pyproject.toml allows. Options: ARGS="-k front"
+# Those tests and every notebook, on the lowest version of each package that pyproject.toml allows. Options: ARGS="-k front"
 test-lowest: $(LOWEST)/installed
 	$(ONE_CORE) $(LOWEST)/bin/python -m pytest notebooks tests $(NBVAL) $(ARGS)
 
@@ -44,6 +45,7 @@ $(LOWEST)/installed: pyproject.toml
 
 test-slow: .venv/installed
 	$(ONE_CORE) $(PY) -m pytest -m slow --numprocesses 2
+	$(ONE_CORE) $(PY) -m pytest $(SLOW_NOTEBOOK) $(NBVAL)
 
 test-notebooks: $(ANY_VENV)
 	$(PY) -m pytest $(NOTEBOOKS) $(NBVAL) -q

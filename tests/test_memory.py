@@ -75,6 +75,7 @@ run()
     assert "`ulimit -v` leaves 4.1 GB" in error
 
 
+@pytest.mark.slow
 @on_linux
 def test_the_estimate_is_below_what_a_build_takes():
     code = """

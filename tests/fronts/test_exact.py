@@ -28,7 +28,7 @@ def choice(*options):
     return clsc.Problem(model, minimise={"cost": cost @ chosen}, maximise={"jobs": jobs @ chosen})
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @needs_outside
 @pytest.mark.parametrize(
     ("name", "solver"),

@@ -229,6 +229,7 @@ def test_a_held_design_stays():
     assert front[0].objectives == pytest.approx(cleanest.objectives)
 
 
+@pytest.mark.slow
 def test_the_command_prints_saves_and_reports_every_objective(tmp_path, capsys):
     command = ["pareto", "sustainable", str(SUSTAINABLE), "--points", "2", "--objectives", "social,cost"]
     assert main([*command, "--json", "--out", str(tmp_path)]) == 0

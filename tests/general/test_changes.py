@@ -30,7 +30,7 @@ def smallest():
     return clsc.models.lookup("general").example()
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(0, 60, 6))
 def test_the_tables_that_changes_expand_mean_what_the_given_ones_do(seed):
     network = clsc.load("general", draw(seed))
@@ -51,6 +51,7 @@ def test_scaling_reaches_a_default_of_one(smallest, table, column):
     assert set(smallest.scale(table, column, 0.5).expanded(table)[column]) == {0.5}
 
 
+@pytest.mark.slow
 def test_every_figure_can_be_scaled(smallest):
     for table in smallest.schema.tables:
         for column in table.columns:
@@ -61,6 +62,7 @@ def test_every_figure_can_be_scaled(smallest):
         smallest.scale("sites", "status", 2)
 
 
+@pytest.mark.slow
 def test_a_new_matrix_takes_the_place_of_the_old_and_leaves_the_rest_of_the_card():
     def freight(network):
         card = network.expanded("lane_costs").query("leg == 'rail' and period == 'Y1'")
@@ -111,6 +113,7 @@ def test_dropping_a_candidate_is_as_good_as_shutting_it(seed):
     check_optimum(network.select(**{role: kept}), tables | {"sites": sites.assign(status=status)})
 
 
+@pytest.mark.slow
 def test_a_group_keeps_its_limit_when_the_row_that_gave_it_goes():
     network = tangle().replace(groups=pd.DataFrame({"group": "east", "site": ["Birch", "Fir"], "min_open": [1, None]}))
     assert "Fir" in best(network.select(hubs=["Ash", "Cedar"])).open["tips"]

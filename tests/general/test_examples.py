@@ -22,7 +22,7 @@ def check(name, solver):
             assert result.objectives[goal] == pytest.approx(value, rel=2e-6)
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("name", sorted(folder.name for folder in EXAMPLES.iterdir()))
 def test_highs_finds_each_answer(name):
     check(name, "highs")

@@ -7,7 +7,7 @@ from general.random_networks import draw
 import clsc_lib as clsc
 
 
-@pytest.mark.sampled(8)
+@pytest.mark.sampled(4)
 @pytest.mark.filterwarnings("ignore::clsc_lib.network.InputWarning")
 @pytest.mark.parametrize("seed", range(60))
 def test_each_objective_agrees_with_the_oracle(seed):

@@ -234,7 +234,7 @@ CASES = {
 }
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("case", CASES)
 def test_the_tables_mean_what_they_should(tmp_path, case):
     changes, cost = CASES[case]

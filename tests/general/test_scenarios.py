@@ -104,6 +104,7 @@ def test_an_objective_stays_where_only_an_impossible_scenario_has_its_figures():
     assert worth.expected == {"deterministic": 0, "stochastic": 0, "foresight": 0}
 
 
+@pytest.mark.slow
 def test_without_scenarios_information_is_worth_nothing():
     worth = value_of_information(clsc.models.lookup("general").example(), solver="highs")
     assert (worth.vss, worth.evpi) == pytest.approx((0, 0), abs=1e-6)
@@ -148,7 +149,7 @@ def test_a_random_networks_mean_has_the_expected_amounts(seed):
         check("availability", "share", {"role": role, "site": site, "period": period}, 1)
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", UNCERTAIN)
 def test_a_random_networks_policies_agree_with_the_oracle(seed):
     network = clsc.load("general", draw(seed))

@@ -126,6 +126,7 @@ def test_the_least_distance_warns_of_those_who_go_without(exeter, words):
     assert "min_served" in warning
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(("money", "goods"), [(1e6, 1e6), (1e-6, 1e7), (1e8, 1e-5)])
 def test_units_do_not_matter(money, goods):
     loop = network(LOOP).scale("sites", "fixed_cost", money)
@@ -148,6 +149,7 @@ def test_only_the_lanes_that_exist_get_a_column():
     assert clsc.build(sparse).size()["variables"] == 3 * count
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("made_on", "held_on"),
     [

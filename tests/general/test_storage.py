@@ -62,7 +62,7 @@ def test_a_result_comes_back_and_serves_as_a_design(names, cost, tmp_path):
     assert held.objectives["cost"] > best(quiet).objectives["cost"] + 1000
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("names", ["awkward", "a front's columns"])
 def test_a_front_comes_back_and_its_points_serve_as_designs(names, tmp_path):
     network = tangle(NAMES[names])

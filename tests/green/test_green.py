@@ -97,6 +97,7 @@ def test_or_library(name, solver):
     assert result.objectives["cost"] == pytest.approx(optimum, abs=2e-3)
 
 
+@pytest.mark.slow
 @quick
 @given(seeds, st.sampled_from(["cost", "co2"]))
 def test_the_engines_agree(seed, objective):

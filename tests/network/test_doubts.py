@@ -127,6 +127,7 @@ def test_a_latitude_out_of_range_may_be_a_longitude():
         said("green", locations=template("green")["locations"].assign(latitude=-100))
 
 
+@pytest.mark.slow
 def test_real_places_and_drawn_grids_raise_no_doubt():
     places = template("general")["locations"]
     rng = np.random.default_rng(0)

@@ -109,6 +109,7 @@ def test_earlier_files_outlast_a_failure_to_put_them_back(out, cheapest, cleanes
     assert contents(out) == before
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_step_is_undone_by_the_next_reader(out, cheapest, front, contents, tmp_path):
     before = contents(out)
     first, *later = states(out, lambda: front.save(out), tmp_path)

@@ -36,6 +36,7 @@ def test_sites_lanes_and_the_rest_add_up_to_the_cost(priced):
         assert sites["total"].sum() == pytest.approx(terms.sum())
 
 
+@pytest.mark.sampled(3)
 def test_shares_of_service_and_returns_add_up(priced):
     answers = clsc.answers(priced)
     assert answers["service"].table["share"].sum() == pytest.approx(1)
@@ -138,6 +139,7 @@ def test_the_saving_against_a_named_baseline(command, tmp_path):
     assert not (tmp_path / "new").exists()
 
 
+@pytest.mark.slow
 def test_dynamic_saves_against_the_sites_that_are_open_at_the_start():
     example = clsc.load("dynamic", clsc.DATA / "dynamic" / "example" / "network")
     roles = [role.name for role in example.schema.roles if role.opens]

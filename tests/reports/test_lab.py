@@ -65,6 +65,7 @@ def lab(tmp_path):
             server.kill()
 
 
+@pytest.mark.slow
 def test_the_slider_redraws_the_map_and_the_form_solves(browser, lab, tmp_path):
     from selenium.webdriver import Keys
 

@@ -63,6 +63,7 @@ def test_the_page_shows_its_map_and_runs_nothing_in_a_browser(browser, report, h
     assert browser.execute_script("return [...document.images].map(image => image.naturalWidth)") == [1350]
 
 
+@pytest.mark.slow
 def test_a_new_result_leaves_nothing_of_the_old_and_all_of_the_users(command, hostile, tmp_path):
     out = tmp_path / "out"
     out.mkdir()

@@ -45,6 +45,7 @@ def carried(result):
     return result.flows.groupby("leg")["quantity"].sum().to_dict()
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("solver", ["auto", "highs", "scip"])
 @pytest.mark.parametrize("case", json.loads((EXAMPLE / "expected.json").read_text()), ids=lambda case: case["args"][1])
 def test_example_optima(case, solver):

@@ -65,7 +65,7 @@ def test_demand_and_roads_follow_the_inputs(cases):
         assert (network["distances"]["distance"] / great_circle).between(1.15, 1.45).all()
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_three_sizes_have_the_optimum_of_the_pooled_product(cases, seed):
     pooled = cases[seed].network.with_settings(**AS_PRINTED)

@@ -50,6 +50,7 @@ LOW, HIGH = 48 + 2 * (2 + 44 + 15), 48 + 2 * (4 + 132 + 30)
 MEAN, FIXED = 0.75 * LOW + 0.25 * HIGH, 123
 
 
+@pytest.mark.sampled(6)
 @pytest.mark.parametrize(("name", "case"), list(cases()))
 def test_example_optima(name, case, capsys):
     assert main(["solve", "robust", str(DATA / name / "network"), *case["args"], "--keep-ties", "--json"]) == 0

@@ -134,6 +134,7 @@ def test_a_bad_request_is_refused_before_anything_is_written(notebook, capsys, a
     assert sorted(os.listdir()) == ["README.md", "grid.yml", "mine.ipynb"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 def test_ctrl_c_stops_all_the_notebooks_and_reports_the_exhibits_so_far(notebook, start):
     exhibit = 'study.table("Table 1", table, "Costs so far.")'

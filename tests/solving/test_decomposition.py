@@ -110,6 +110,7 @@ def test_every_objective_sum_and_cap_has_the_plain_optimum(draw, seed):
             assert not agree(problem, {first: 1}, {second: 0.9 * least[second]})
 
 
+@pytest.mark.slow
 def test_designs_without_flows_are_cut_off(monkeypatch):
     refusals, refusal = [], stages.Scenario._refusal
     monkeypatch.setattr(stages.Scenario, "_refusal", lambda *given: refusals.append(1) or refusal(*given))

@@ -81,7 +81,7 @@ def test_dynamic_keeps_its_optimum_and_no_bound_passes_it(seed):
     check(dynamic(seed), "profit")
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @quick
 @given(seeds)
 @pytest.mark.parametrize("objective", ["cost", "environment", "social"])
@@ -101,6 +101,7 @@ def test_pricing_bounds_the_whole_relaxation_however_early_it_stops(rounds, monk
     assert (found.bound == pytest.approx(whole)) == (rounds > 1)
 
 
+@pytest.mark.slow
 def test_a_users_row_may_want_what_no_optimum_has():
     """A dominated vehicle on an idle lane, and an idle site: the rows that rule these out must step aside."""
     problem = clsc.build(sustainable(4))

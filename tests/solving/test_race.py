@@ -100,7 +100,7 @@ def test_the_searchs_first_step_is_a_plan(model):
     assert first.value == pytest.approx(task.form.value(first.x))
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["dynamic", "reverse", "sustainable", "general"])
 def test_without_a_time_limit_the_plan_is_the_same_in_every_run(model):
     """A wide gap leaves many plans to stop at."""

@@ -43,7 +43,7 @@ def same(value):
     return pytest.approx(value, rel=2e-6, abs=0)
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(2)
 @every_model_and_engine
 @settings(max_examples=3, derandomize=True, deadline=None, database=None)
 @given(money=factors, amount=factors, co2=factors, goal=st.integers(0, 5))

@@ -38,7 +38,7 @@ def swept(workers):
     return json.loads(done.stdout)
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("case", IMPORTS)
 def test_a_pool_runs_it_and_a_new_process_finds_it_in_the_store(case):
     Path("batch.py").write_text(IMPORTS[case] + RUN + BATCH)

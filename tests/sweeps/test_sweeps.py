@@ -67,6 +67,7 @@ def test_a_second_sweep_computes_only_what_is_new(calls):
     assert calls() == [1]
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize(
     "damage",
     [
