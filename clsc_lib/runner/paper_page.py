@@ -91,11 +91,16 @@ def _exhibit(folder: Path, record: Record, exhibit: str, claims: pd.DataFrame) -
     for part in record["exhibits"]:
         if part["exhibit"] == exhibit:
             yield from _part(folder, part)
-    for comment in record.get("comments", []):
-        if comment["exhibit"] == exhibit:
-            yield paragraph(comment["text"])
+            yield from _comments(record, exhibit, follows=part["file"])
+    yield from _comments(record, exhibit, follows=None)
     for _, claim in claims[claims["exhibit"] == exhibit].iterrows():
         yield from _claim(claim)
+
+
+def _comments(record: Record, exhibit: str, follows: str | None) -> Iterator[str]:
+    for comment in record.get("comments", []):
+        if comment["exhibit"] == exhibit and comment.get("follows") == follows:
+            yield paragraph(comment["text"])
 
 
 def _part(folder: Path, part: Record) -> Iterator[str]:

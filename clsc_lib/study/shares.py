@@ -67,7 +67,7 @@ def _turns_on(outcomes: pd.Series, inputs: pd.DataFrame | None) -> str:
         raise InputError(f"`inputs` has {len(inputs)} rows, for {len(outcomes)} draws.")
     decided = outcomes.notna().to_numpy()
     held = outcomes[decided].to_numpy(dtype=bool)
-    counts = {name: pd.crosstab(_groups(values)[decided].to_numpy(), held) for name, values in inputs.items()}
+    counts = {name: pd.crosstab(_groups(values)[decided], held) for name, values in inputs.items()}
     chance = {name: stats.chi2_contingency(table).pvalue for name, table in counts.items()}
     best = min(chance, key=lambda name: chance[name])
     if chance[best] > 0.05 / len(chance):  # Bonferroni's correction, for having tried every input
@@ -76,9 +76,12 @@ def _turns_on(outcomes: pd.Series, inputs: pd.DataFrame | None) -> str:
     return f"It turns most on {best}: it holds in {', and in '.join(groups)}."
 
 
-def _groups(values: pd.Series) -> pd.Series:
-    """An input's few values, or else the halves of its range."""
-    if not pd.api.types.is_numeric_dtype(values) or values.nunique() <= 3:
-        return values.map(as_text)
+def _groups(values: pd.Series) -> pd.Categorical:
+    """An input's few values, or else the halves of its range. Numbers are in their own order, not that of text."""
+    if not pd.api.types.is_numeric_dtype(values):
+        return pd.Categorical(values.map(as_text))
+    if values.nunique() <= 3:
+        return pd.Categorical(values.map(as_text), values.sort_values().map(as_text).unique())
     median = values.median()
-    return (values > median).map({True: f"more than {median:,.3g}", False: f"{median:,.3g} or less"})
+    halves = {False: f"{median:,.3g} or less", True: f"more than {median:,.3g}"}
+    return pd.Categorical((values > median).map(halves), list(halves.values()))

@@ -194,8 +194,10 @@ class Study(Claims):
         showing.figure(exhibit, caption, png.getvalue(), "" if volatile else plotted.summary(figure))
 
     def comment(self, exhibit: str, text: str, *, volatile: bool = False) -> None:
-        """A sentence or two on what an exhibit shows, and why. The report has them after it."""
-        self._comments[exhibit, text] = {"exhibit": exhibit, "text": text}
+        """A sentence or two on what an exhibit shows, and why. The report has them after its latest part."""
+        files = [entry["file"] for entry in self._exhibits.values() if entry["exhibit"] == exhibit]
+        follows = files[-1] if files else None
+        self._comments[exhibit, text] = {"exhibit": exhibit, "text": text, "follows": follows}
         showing.sentence(text, volatile)
 
     def finding(self, text: str, importance: int = 2, *, volatile: bool = False) -> None:

@@ -1,6 +1,7 @@
 """The rules that make a verdict fair."""
 
 import operator
+import re
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,15 @@ def test_a_mixed_share_names_the_input_that_it_turns_on(study):
     assert "on unit" in row(study)["note"]
     study.share("Fig. 3", "Neither", "yes", inputs["price"] % 4 < 2, control=NEVER, inputs=inputs)
     assert "no one input" in row(study)["note"]
+
+
+def test_the_values_that_a_share_turns_on_are_listed_by_size_and_only_if_decided(study):
+    inputs = pd.DataFrame({"unit": [10, 1000.0, 2] * 20})
+    holds = pd.Series(inputs["unit"] == 10, dtype="boolean")
+    study.share("Fig. 3", "All", "yes", holds, control=NEVER, inputs=inputs)
+    assert re.findall(r"draws at ([\d,]*\d)", row(study)["note"]) == ["2", "10", "1,000"]
+    study.share("Fig. 3", "Some", "yes", holds.mask(inputs["unit"] == 2), control=NEVER, inputs=inputs)
+    assert re.findall(r"draws at ([\d,]*\d)", row(study)["note"]) == ["10", "1,000"]
 
 
 @pytest.mark.parametrize(

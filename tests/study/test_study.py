@@ -152,6 +152,19 @@ def test_the_report_opens_with_the_weightiest_findings_and_counts_arithmetic_apa
     assert 'href="green/index.html"' in Path("out/index.html").read_text()
 
 
+def test_a_comment_stands_after_the_part_that_it_was_made_on(study):
+    for name in ("first", "second"):
+        study.table("Table 4", pd.Series([1], name="cost"), f"The {name} part.")
+        study.table("Table 5", pd.Series([1], name="cost"), f"Another {name} table.")
+        study.comment("Table 4", f"On the {name} part.")
+    study.finish()
+    report.write(Path("out"))
+    page = Path("out/green/README.md").read_text()
+    order = ["The first part", "On the first part", "The second part", "On the second part", "## Table 5"]
+    assert sorted(order, key=page.index) == order
+    assert page.count("On the") == 2
+
+
 def test_a_report_of_the_release_opens_whole(tmp_path):
     shutil.copytree(Path(__file__).parents[1] / "stored" / "report-1", "out")
     before = pd.read_csv("out/mine/claims.csv")
