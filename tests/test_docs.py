@@ -12,6 +12,8 @@ import pytest
 import clsc_lib as clsc
 from clsc_lib import models
 from clsc_lib.cli import main
+from clsc_lib.resources import COMMITTED_CLAIMS
+from clsc_lib.study.verdicts import VERDICTS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = ["README.md", *sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "docs").rglob("*.md"))]
@@ -101,6 +103,17 @@ def test_links_lead_to_a_file_and_a_heading(page):
         if not path.exists() or (anchor and anchor not in anchors(path)):
             broken.append(f"{file}#{anchor}")
     assert broken == []
+
+
+def test_the_scorecard_counts_the_claims_of_the_report():
+    claims = pd.read_csv(COMMITTED_CLAIMS)
+    rows = ("`" + claims["model"] + "`").mask(claims["basis"] == "arithmetic", "Arithmetic on the papers' own numbers")
+    counts = pd.crosstab(rows, claims["verdict"]).reindex(columns=VERDICTS, fill_value=0)
+    header, _, *lines = re.search(r"^\| Claims \|.*?\|\n\n", text("README.md"), re.MULTILINE | re.DOTALL)[
+        0
+    ].splitlines()
+    assert header.lower() == f"| claims | {' | '.join(VERDICTS)} |"
+    assert set(lines) - {""} == {f"| {' | '.join(map(str, row))} |" for row in counts.itertuples()}
 
 
 def test_a_sixth_model_gets_loading_solving_fronts_and_templates_for_nothing(capsys):

@@ -1,6 +1,7 @@
 """The committed notebooks, as files. nbval executes them: see `make test-notebooks`."""
 
 import ast
+import html
 import os
 import re
 import shutil
@@ -8,16 +9,19 @@ import subprocess
 import sys
 
 import nbformat
+import pandas as pd
 import pytest
 
 from clsc_lib.models import PAPERS
-from clsc_lib.resources import NOTEBOOKS
+from clsc_lib.resources import COMMITTED_CLAIMS, NOTEBOOKS
 from clsc_lib.runner import opening
 from clsc_lib.runner.parameters import declared
 from clsc_lib.runner.refresh import CHECKED, IGNORED, blemishes
 from clsc_lib.runner.reproduce import find
+from clsc_lib.study import manifest
 
 NAMES = ["start_here", *PAPERS, "general", "your_network", "benchmarks"]
+REPORT = pd.read_csv(COMMITTED_CLAIMS)
 
 # Each paper's tables and figures that hold data or results, and those among them that report a result.
 EXHIBITS = {
@@ -110,6 +114,32 @@ def test_every_claim_states_its_test_and_every_consistent_one_rejects_a_control(
     for text in claims:
         assert re.search(r"\nTest: .{15,} Basis: ", text), text
         assert "\nControl: Rejects " in text or not text.startswith("[consistent]"), text
+
+
+def verdicts(name):
+    """By exhibit and claim. They are read from the HTML, since plain text leaves out a verdict that is volatile."""
+    pages = [output.get("data", {}).get("text/html", "") for cell in code_cells(name) for output in cell.outputs]
+    badges = [re.match(r'<p [^>]*><b style="[^"]*">([a-z ]+)</b> <b>(.*?)\.</b>', page) for page in pages]
+    return {html.unescape(badge[2]): badge[1] for badge in badges if badge}
+
+
+@pytest.mark.parametrize("name", REPORT["model"].unique())
+def test_a_notebook_gives_each_claim_the_reports_verdict_or_leaves_it_open(name):
+    claims = REPORT[REPORT["model"] == name]
+    reported = dict(zip(claims["exhibit"] + ": " + claims["claim"].str.rstrip("."), claims["verdict"], strict=True))
+    own = verdicts(name)
+    assert own.keys() == reported.keys()
+    decided = {claim: verdict for claim, verdict in own.items() if verdict != "inconclusive"}
+    assert decided == {claim: reported[claim] for claim in decided}
+
+
+@pytest.mark.parametrize("name", REPORT["model"].unique())
+def test_the_report_is_a_whole_run_of_profile_paper_with_no_further_flag(name):
+    record = manifest.read(COMMITTED_CLAIMS.parent / name)
+    defaults = declared(NOTEBOOKS / f"{name}.ipynb") | {"profile": "paper"}
+    published = defaults.keys() - {"out_dir", "scheduler", "workers"}
+    assert record["finished"]
+    assert {key: record["parameters"][key] for key in published} == {key: defaults[key] for key in published}
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """A study's name, settings and parameters. `clsc reproduce` checks them too, before it starts any notebook."""
 
+import ast
 import re
 from typing import Any
 
@@ -26,16 +27,26 @@ def check_settings(*, profile: str = "quick", seed: int = 1, solver: str = "auto
 
 
 def notebook_parameters() -> dict[str, Any]:
-    """The literals defined so far, which are the notebook's parameters."""
+    """The literals that the notebook has itself defined so far, which are its parameters."""
     shell = get_ipython()
     if shell is None:
         return {}
+    imported = {name for cell in shell.user_ns.get("In", []) for name in _imported_by(cell)}
     parameters = {}
     for name, value in shell.user_ns.items():
         is_hidden = name.startswith("_") or name in shell.user_ns_hidden
-        if not is_hidden and _is_literal(value):
+        if not is_hidden and name not in imported and _is_literal(value):
             parameters[name] = value
     return parameters
+
+
+def _imported_by(cell: str) -> list[str]:
+    try:
+        statements = ast.parse(cell).body
+    except SyntaxError:  # the history also keeps a cell that never ran
+        return []
+    imports = [statement for statement in statements if isinstance(statement, ast.ImportFrom)]
+    return [alias.asname or alias.name for statement in imports for alias in statement.names]
 
 
 def _is_literal(value: Any) -> bool:

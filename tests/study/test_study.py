@@ -1,6 +1,7 @@
 import json
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 
 from clsc_lib.errors import InputError
 from clsc_lib.runner import report
-from clsc_lib.study import Study, beside
+from clsc_lib.study import Study, beside, settings
 from clsc_lib.sweeps import keys
 
 
@@ -89,6 +90,13 @@ def test_the_manifest_says_how_the_run_was_made_and_names_no_folder(study, tmp_p
     assert manifest["engines"]["highspy"] and manifest["versions"]["numpy"] == np.__version__
     assert manifest["hardware"]["cores"] >= 1 and manifest["seconds"] >= 0
     assert str(tmp_path) not in text
+
+
+def test_an_imported_constant_is_no_parameter(monkeypatch):
+    cells = ["N = 3", "not Python (", "from math import pi, tau as TURN"]
+    shell = SimpleNamespace(user_ns={"In": cells, "N": 3, "pi": 3.14, "TURN": 6.28}, user_ns_hidden={"In": cells})
+    monkeypatch.setattr(settings, "get_ipython", lambda: shell)
+    assert settings.notebook_parameters() == {"N": 3}
 
 
 def test_a_new_run_replaces_its_own_exhibits_and_nothing_else(study):
