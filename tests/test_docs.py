@@ -46,6 +46,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     plt.close("all")
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python") and page != GENERAL])
 def test_the_python_examples_run(page):
     if page == "README.md":

@@ -84,6 +84,7 @@ def test_there_is_no_saving_where_nothing_exists():
         clsc.today(network(PLANTS))
 
 
+@pytest.mark.slow
 def test_the_page_holds_the_answers_as_text(tmp_path):
     name = "<b>Luton"
     result = clsc.solve(network({table: text.replace("Luton", name) for table, text in LOOP.items()}), solver="highs")

@@ -46,7 +46,7 @@ def cost_by_hand(design, demand, river_works):
     return total + SHORTAGE * demand
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("risk", [0, 0.6])
 def test_vss_and_evpi_by_hand(risk):
     designs = [(), ("River",), ("Hill",), ("River", "Hill")]

@@ -43,7 +43,7 @@ def test_a_network_comes_back(names, file, tmp_path):
     assert loaded.digest() == network.digest() and loaded.sets == network.sets
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("names", NAMES)
 def test_a_result_comes_back_and_serves_as_a_design(names, cost, tmp_path):
     called = NAMES[names]

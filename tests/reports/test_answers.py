@@ -122,6 +122,7 @@ def test_a_held_design_is_not_called_the_best_of_all(green, best):
     assert "the sites of a given design are kept" in proof and "under those conditions" in proof
 
 
+@pytest.mark.slow
 def test_the_saving_against_a_named_baseline(command, tmp_path):
     path = network(PLANTS, settings=EUROS).save(tmp_path / "in")
     assert command("solve", "general", path, "--open", "Luton", "--out", tmp_path / "both")[0] == 0

@@ -93,6 +93,7 @@ def test_a_papers_model(model, block, seed):
     check(small(model), seed + block)
 
 
+@pytest.mark.slow
 @examples(12)
 @given(seed=seeds)
 def test_a_random_general_network(seed):
