@@ -110,9 +110,8 @@ def test_the_scorecard_counts_the_claims_of_the_report():
     claims = pd.read_csv(COMMITTED_CLAIMS)
     rows = ("`" + claims["model"] + "`").mask(claims["basis"] == "arithmetic", "Arithmetic on the papers' own numbers")
     counts = pd.crosstab(rows, claims["verdict"]).reindex(columns=VERDICTS, fill_value=0)
-    header, _, *lines = re.search(r"^\| Claims \|.*?\|\n\n", text("README.md"), re.MULTILINE | re.DOTALL)[
-        0
-    ].splitlines()
+    table = re.search(r"^\| Claims \|.*?\|\n\n", text("README.md"), re.MULTILINE | re.DOTALL)[0]
+    header, _, *lines = table.splitlines()
     assert header.lower() == f"| claims | {' | '.join(VERDICTS)} |"
     assert set(lines) - {""} == {f"| {' | '.join(map(str, row))} |" for row in counts.itertuples()}
 
