@@ -35,6 +35,7 @@ class Run:
     break_ties: bool
     result: Result = field(default_factory=lambda: Result("no_solution"))  # of its last try
     tries: int = 0
+    seconds: float = 0.0  # of all its tries
     needs_time: bool = True
 
     @property
@@ -65,8 +66,10 @@ class Tracer:
         self.cut_short |= self.control.stopped
         return self.cut_short
 
-    def in_turns(self, items: Sequence[Item], share: float = FIRST_PASS) -> Iterator[Item]:
+    def in_turns(self, items: Sequence[Item], share: float | None = None) -> Iterator[Item]:
         """Each gets an even part of a `share` of the time, and what those before it left."""
+        if share is None:
+            share = FIRST_PASS if len(items) > 1 else 1  # a lone solve would only start again for the rest
         began = time.monotonic()
         seconds = share * self.control.remaining
         for done, item in enumerate(items, 1):
@@ -123,6 +126,7 @@ class Tracer:
             chosen=list(self.signs),
         )
         run.tries += 1
+        run.seconds += run.result.seconds
         run.needs_time = run.result.seconds >= seconds and not run.is_settled
         self.attempts.all.append(Attempt(run.weights, run.caps, run.result))
         if self.session.shown and time.monotonic() > self._printed + PROGRESS_EVERY:
@@ -130,7 +134,8 @@ class Tracer:
             print(f"{self._printed - self.started:6.0f} s  front: {len(self.attempts.all)} solves", file=sys.stderr)
 
     def _answer(self, run: Run) -> Result:
-        return self.attempts.answer(run.weights, run.caps, run.result)
+        answer = self.attempts.answer(run.weights, run.caps, run.result)
+        return replace(answer, seconds=run.seconds)
 
     def extremes(self, payoff: pd.DataFrame) -> tuple[dict[str, float], dict[str, float], dict[str, float]]:
         """Each objective's best and worst value in a payoff table, and their distance: 0 with no conflict."""

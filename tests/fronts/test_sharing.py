@@ -87,3 +87,24 @@ def test_an_unproven_point_keeps_its_own_plan_if_that_passes_the_cap_by_a_tolera
     monkeypatch.setattr(AuditedSession, "optimise", on_the_edge)
     runs = clsc.pareto(network, **OPTIONS).tables["runs"]
     assert runs["cost"].tolist() == pytest.approx(proven["cost"].tolist(), rel=3e-6)
+
+
+def test_a_points_seconds_are_those_of_all_its_tries(monkeypatch, network, proven):
+    cut_short(monkeypatch, proven["cap_co2"][1], tries=1, uses_its_time=True)
+    front = clsc.pareto(network, time_limit=1e4, **OPTIONS)
+    point = front.tables["runs"]["point"][1]
+    assert front[point].seconds > 1e3  # which only the stand-in reports, for the first try
+
+
+@pytest.mark.parametrize(("weights", "share"), [([(1, 1)], 1), ([(1, 1), (1, 2)], 0.75 / 2)])
+def test_time_is_held_back_only_where_solves_compete_for_it(monkeypatch, network, weights, share):
+    optimise = AuditedSession.optimise
+    limits = []
+
+    def noted(session, weights, caps, **options):
+        limits.append(options["time_limit"])
+        return optimise(session, weights, caps, **options)
+
+    monkeypatch.setattr(AuditedSession, "optimise", noted)
+    clsc.pareto(network, method="weighted", weights=weights, solver="highs", time_limit=1e6)
+    assert limits[0] == pytest.approx(share * 1e6, rel=0.01)
