@@ -123,7 +123,7 @@ def verdicts(name):
     return {html.unescape(badge[2]): badge[1] for badge in badges if badge}
 
 
-@pytest.mark.parametrize("name", REPORT["model"].unique())
+@pytest.mark.parametrize("name", PAPERS)
 def test_a_notebook_gives_each_claim_the_reports_verdict_or_leaves_it_open(name):
     claims = REPORT[REPORT["model"] == name]
     reported = dict(zip(claims["exhibit"] + ": " + claims["claim"].str.rstrip("."), claims["verdict"], strict=True))
@@ -133,7 +133,7 @@ def test_a_notebook_gives_each_claim_the_reports_verdict_or_leaves_it_open(name)
     assert decided == {claim: reported[claim] for claim in decided}
 
 
-@pytest.mark.parametrize("name", REPORT["model"].unique())
+@pytest.mark.parametrize("name", PAPERS)
 def test_the_report_is_a_whole_run_of_profile_paper_with_no_further_flag(name):
     record = manifest.read(COMMITTED_CLAIMS.parent / name)
     defaults = declared(NOTEBOOKS / f"{name}.ipynb") | {"profile": "paper"}
