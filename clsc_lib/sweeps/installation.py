@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import sys
 import sysconfig
 import time
 from collections.abc import Iterable, Iterator
@@ -16,11 +17,14 @@ ENGINES = ("gurobipy", "highspy", "pyscipopt")
 NUMERICS = ("moocore", "numba", "numpy", "pandas", "pymoo", "scipy", "statsmodels")
 LITTER = (".", "__pycache__", "clsc-output")
 _FOLDERS = tuple(os.path.join(sysconfig.get_path(name), "") for name in ("stdlib", "platstdlib", "purelib", "platlib"))
+# Python puts this archive on its path whether or not it exists, so whatever searches the path tries to open it.
+_ARCHIVE_NAME = f"python{sys.version_info.major}{sys.version_info.minor}.zip"
+_ARCHIVE = os.path.join(os.path.dirname(sysconfig.get_path("stdlib")), _ARCHIVE_NAME)
 
 
 def is_installed(path: str) -> bool:
     """Whether a file belongs to Python or a package. An editable install's files are the user's own."""
-    return path.startswith(_FOLDERS) or "site-packages" in path or "dist-packages" in path
+    return path.startswith((*_FOLDERS, _ARCHIVE)) or "site-packages" in path or "dist-packages" in path
 
 
 def files_in(folder: Path) -> Iterator[Path]:

@@ -3,6 +3,9 @@
 import json
 import os
 import shutil
+import sys
+import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -106,6 +109,19 @@ def test_a_run_may_read_bundled_data_and_no_path_is_written():
     begin().sweep(lambda n: {"rows": len(pd.read_csv(f"{DATA}/green/published/table{n}.csv"))}, {"n": [4]})
     assert '"rows": 11' in CHECKPOINT.read_text()
     assert os.sep not in CHECKPOINT.read_text()
+
+
+def test_a_run_may_look_for_pythons_own_archive():
+    """A new worker does, when it first lists the installed packages. The archive need not exist."""
+    archives = [path for path in sys.path if path.endswith(".zip")]
+
+    def looking(n):
+        with suppress(FileNotFoundError):
+            zipfile.ZipFile(archives[0]).close()
+        return stamped(n)
+
+    begin().sweep(looking, {"n": [1]})
+    assert CHECKPOINT.exists()
 
 
 def test_a_run_may_name_the_librarys_folders_but_not_the_users(monkeypatch):
